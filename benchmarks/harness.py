@@ -1,0 +1,79 @@
+"""Timing and reporting shared by the benchmarks. Import it first: it limits BLAS to one thread."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of a benchmark's table. ``met`` is None where there is no target."""
+
+    work: str
+    ours: str
+    against: str = ""
+    result: str = ""
+    target: str = ""
+    met: bool | None = None
+
+
+def best_time(work: Callable[[], object], *, seconds: float = 1.0, repeats: int = 3) -> float:
+    """The shortest wall time of ``work`` over at least ``repeats`` calls and ``seconds``.
+
+    Call ``work`` once beforehand, to check its values and to keep compilation out of the time.
+    """
+    times: list[float] = []
+    while len(times) < repeats or sum(times) < seconds:
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def peak_megabytes(code: str) -> float:
+    """The peak resident memory of a fresh Python process that runs ``code`` (Linux only)."""
+    probe = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    run = subprocess.run(
+        [sys.executable, "-c", f"{code}\n{probe}"], check=True, stdout=subprocess.PIPE, text=True
+    )
+    return int(run.stdout.split()[-1]) * 1024 / 1e6
+
+
+def format_time(seconds: float) -> str:
+    """Three significant digits in a unit that suits."""
+    for unit, size in (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)):
+        if seconds >= size * 0.9995:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds / 1e-9:.3g} ns"
+
+
+def speedup(work: str, ours: float, peers: dict[str, float], at_least: float | None) -> Row:
+    """A row that compares our time with the fastest of the peers' times."""
+    peer = min(peers, key=peers.__getitem__)
+    ratio = peers[peer] / ours
+    return Row(
+        work,
+        format_time(ours),
+        f"{peer}, {format_time(peers[peer])}",
+        f"{ratio:.0f} ×" if ratio >= 20 else f"{ratio:.3g} ×",
+        "" if at_least is None else f"≥ {at_least:g} ×",
+        None if at_least is None else ratio >= at_least,
+    )
+
+
+def report(rows: Iterable[Row]) -> None:
+    """Print the rows as a Markdown table as they come, and exit with 1 if a target is missed."""
+    print("| Work | skentropy | Against | Result | Target |\n|---|---|---|---|---|")
+    missed = False
+    for row in rows:
+        target = row.target
+        if row.met is not None and not row.met:
+            missed, target = True, f"{target} (missed)"
+        print(f"| {row.work} | {row.ours} | {row.against} | {row.result} | {target} |", flush=True)
+    sys.exit(int(missed))

@@ -1,0 +1,1 @@
+"""Compiled loops: arrays in, counts and numbers out. The callers check the input."""
