@@ -1,0 +1,228 @@
+"""Feature-by-feature comparison of classes, as the García-Martínez studies report it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from .._typing import FloatArray
+from ._tables import check_probability, false_discovery, is_constant
+
+
+def compare_groups(
+    features: pd.DataFrame, labels: ArrayLike, *, groups: ArrayLike | None = None
+) -> pd.DataFrame:
+    """Test each feature for a difference between classes.
+
+    Two classes get Student's t-test and more get a one-way ANOVA. Both take the trials to be
+    independent, which trials of one subject are not: give ``groups`` for a test that counts
+    subjects.
+
+    Parameters
+    ----------
+    features : DataFrame of shape (n_trials, n_features)
+        A NaN leaves its trial out of that feature's tests, and ``note`` says so.
+    labels : array-like of shape (n_trials,)
+        The class of each trial, matched by position.
+    groups : array-like of shape (n_trials,), optional
+        The subject of each trial. Adds an ANOVA on each subject's mean per class: within
+        subjects, or between them if no subject has two classes.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by ``feature``. Per class: ``n_<class>``, ``mean_<class>``, ``sd_<class>`` and
+        ``shapiro_p_<class>`` (Shapiro-Wilk). Then ``levene_p`` (about the mean), ``test``,
+        ``statistic`` (t, first sorted class minus second, or F), ``p_value`` and ``p_fdr``
+        (Benjamini-Hochberg over the features that were tested). With ``groups``,
+        ``p_by_subject`` and ``p_by_subject_fdr``. What cannot be computed is NaN, with the
+        reason in ``note``.
+
+    See Also
+    --------
+    count_significant : The number of significant features beside the number due to chance.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> features = pd.DataFrame({"P4": [1, 2, 3, 7, 8, 9], "T7": [0, 0, 0, 0, 0, 0]})
+    >>> table = compare_groups(features, ["calm"] * 3 + ["distress"] * 3)
+    >>> table["p_value"].round(4).to_dict()
+    {'P4': 0.0018, 'T7': nan}
+    >>> table.loc["T7", "note"]
+    'not tested: no variance in any class'
+    """
+    features = pd.DataFrame(features)
+    values = _finite_or_missing(features)
+    codes, classes = _encode("labels", labels, len(features))
+    subjects = None if groups is None else _encode("groups", groups, len(features))[0]
+
+    rows = []
+    for column in values.T:
+        known = ~np.isnan(column)
+        samples = {name: column[known & (codes == code)] for code, name in enumerate(classes)}
+        notes = [] if known.all() else [f"{(~known).sum()} undefined values left out"]
+        row = _describe(samples, notes) | _test(samples, notes)
+        if subjects is not None:
+            row["p_by_subject"] = _test_subjects(
+                column[known], codes[known], subjects[known], notes
+            )
+        rows.append(row | {"note": "; ".join(notes)})
+
+    table = pd.DataFrame(rows, index=pd.Index(features.columns, name="feature"))
+    for raw, corrected in (("p_value", "p_fdr"), ("p_by_subject", "p_by_subject_fdr")):
+        if raw in table:
+            table.insert(table.columns.get_loc(raw) + 1, corrected, false_discovery(table[raw]))
+    return table
+
+
+def count_significant(
+    table: pd.DataFrame, level: float = 0.05, *, column: str = "p_value"
+) -> pd.Series:
+    """Count the significant rows of a table, beside the number that chance alone would give.
+
+    Parameters
+    ----------
+    table : DataFrame
+        From :func:`compare_groups`, or any table with a column of p-values.
+    level : float, default=0.05
+        The significance level.
+    column : str, default="p_value"
+        The uncorrected p-values. Rows with NaN count as not tested.
+
+    Returns
+    -------
+    Series
+        ``tested``, ``not_tested``, ``significant``, ``expected_by_chance`` and
+        ``significant_fdr``, the number left after the Benjamini-Hochberg correction.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> count_significant(pd.DataFrame({"p_value": [0.001, 0.04, 0.3, 0.8]})).to_dict()
+    {'tested': 4, 'not_tested': 0, 'significant': 2, 'expected_by_chance': 0.2,
+     'significant_fdr': 1}
+    """
+    level = check_probability("level", level)
+    if column not in table:
+        raise ValueError(f"The table has no column {column!r}. Name its p-values with column=.")
+    p_values = table[column].dropna().to_numpy(dtype=float)
+    counts = {
+        "tested": len(p_values),
+        "not_tested": len(table) - len(p_values),
+        "significant": int((p_values < level).sum()),
+        "expected_by_chance": level * len(p_values),
+        "significant_fdr": int((false_discovery(p_values) < level).sum()),
+    }
+    return pd.Series(counts, dtype=object)
+
+
+def _finite_or_missing(features: pd.DataFrame) -> FloatArray:
+    if features.empty:
+        raise ValueError(f"features is empty: its shape is {features.shape}.")
+    for name, dtype in features.dtypes.items():
+        if not pd.api.types.is_numeric_dtype(dtype):
+            raise ValueError(f"Feature {name!r} is not numeric. Drop that column.")
+    values = features.to_numpy(dtype=float, na_value=np.nan)
+    for trial, column in np.argwhere(np.isinf(values))[:1]:
+        raise ValueError(
+            f"Feature {features.columns[column]!r} is infinite in trial {trial}. "
+            "Set it to NaN to leave it out."
+        )
+    return values
+
+
+def _encode(name: str, values: ArrayLike, n_trials: int) -> tuple[np.ndarray, pd.Index]:
+    array = np.asarray(values, dtype=object)
+    if array.shape != (n_trials,):
+        raise ValueError(
+            f"{name} needs one value for each of the {n_trials} trials, not shape {array.shape}."
+        )
+    codes, levels = pd.factorize(pd.Series(array), sort=True)
+    if (codes < 0).any():
+        raise ValueError(f"{name} is missing for trial {codes.argmin()}. Fill it in or drop it.")
+    return codes, levels
+
+
+def _describe(samples: dict[Any, FloatArray], notes: list[str]) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    all_constant = all(is_constant(sample) for sample in samples.values())
+    for name, sample in samples.items():
+        normality = np.nan
+        if len(sample) >= 3 and not is_constant(sample):
+            # Standardised, because SciPy takes a tiny range, as in volts, for no range.
+            normality = stats.shapiro((sample - sample.mean()) / sample.std()).pvalue
+        elif not all_constant and len(sample) >= 2:
+            reason = "has only 2 trials" if len(sample) < 3 else "has no variance"
+            notes.append(f"no Shapiro-Wilk test: class {name} {reason}")
+        row[f"n_{name}"] = len(sample)
+        row[f"mean_{name}"] = sample.mean() if len(sample) else np.nan
+        row[f"sd_{name}"] = sample.std(ddof=1) if len(sample) > 1 else np.nan
+        row[f"shapiro_p_{name}"] = normality
+    return row
+
+
+def _test(samples: dict[Any, FloatArray], notes: list[str]) -> dict[str, Any]:
+    row = {"levene_p": np.nan, "test": "", "statistic": np.nan, "p_value": np.nan}
+    notes.extend(
+        f"class {name} left out: fewer than 2 trials"
+        for name, sample in samples.items()
+        if len(sample) < 2
+    )
+    usable = [sample for sample in samples.values() if len(sample) >= 2]
+    if len(usable) < 2:
+        notes.append("not tested: fewer than 2 classes")
+        return row
+    if all(is_constant(sample) for sample in usable):
+        notes.append("not tested: no variance in any class")
+        return row
+
+    spreads = [np.abs(sample - sample.mean()) for sample in usable]
+    if all(is_constant(spread) for spread in spreads):
+        notes.append("no Levene test: too few distinct values")
+    else:
+        row["levene_p"] = _anova(spreads)[1]
+    statistic, p_value = _anova(usable)
+    if len(usable) == 2:
+        statistic = np.sign(usable[0].mean() - usable[1].mean()) * np.sqrt(statistic)
+    test = "t-test" if len(usable) == 2 else "ANOVA"
+    return row | {"test": test, "statistic": statistic, "p_value": p_value}
+
+
+def _anova(samples: list[FloatArray]) -> tuple[float, float]:
+    """One-way F and p. SciPy warns of lost precision when one class is constant."""
+    pooled = np.concatenate(samples)
+    between = sum(len(sample) * (sample.mean() - pooled.mean()) ** 2 for sample in samples)
+    within = sum(len(sample) * sample.var() for sample in samples)
+    return _f_test(between, len(samples) - 1, within, len(pooled) - len(samples))
+
+
+def _f_test(effect: float, df_effect: int, error: float, df_error: int) -> tuple[float, float]:
+    statistic = (effect / df_effect) / (error / df_error)
+    return statistic, stats.f.sf(statistic, df_effect, df_error)
+
+
+def _test_subjects(
+    values: FloatArray, classes: np.ndarray, subjects: np.ndarray, notes: list[str]
+) -> float:
+    """The p-value of class in an ANOVA on each subject's mean per class."""
+    cells, cell = np.unique(np.column_stack([subjects, classes]), axis=0, return_inverse=True)
+    means = np.bincount(cell.ravel(), values) / np.bincount(cell.ravel())
+    by_subject, by_class = (levels[:, None] == np.unique(levels) for levels in cells.T)
+    within = by_subject.shape[0] > by_subject.shape[1]
+    blocks = by_subject if within else np.ones((len(means), 1))
+
+    def fit(design: np.ndarray) -> tuple[float, int]:
+        coefficients, _, rank, _ = np.linalg.lstsq(design.astype(float), means)
+        return float(((means - design @ coefficients) ** 2).sum()), int(rank)
+
+    (total, null_rank), (error, rank) = fit(blocks), fit(np.hstack([blocks, by_class]))
+    if rank == null_rank or rank == len(means):
+        notes.append("not tested by subject: too few subjects or classes")
+    elif error <= 1e-24 * (means**2).sum():
+        notes.append("not tested by subject: no variance between subjects")
+    else:
+        return _f_test(total - error, rank - null_rank, error, len(means) - rank)[1]
+    return np.nan
