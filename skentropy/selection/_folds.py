@@ -1,0 +1,74 @@
+"""Folds as plain lists of row numbers, shared by the selector and by the evaluation."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.model_selection import GroupKFold, StratifiedGroupKFold
+
+from .._typing import IntArray
+
+Folds: TypeAlias = list[tuple[IntArray, IntArray]]
+
+
+def encode(name: str, values: ArrayLike, n_trials: int) -> IntArray:
+    """Number the distinct values in sorted order, after checking that each trial has one."""
+    array = np.asarray(values)
+    if array.shape != (n_trials,):
+        raise ValueError(
+            f"{name} must hold one value for each of the {n_trials} trials, but has shape "
+            f"{array.shape}."
+        )
+    codes = pd.factorize(array, sort=True)[0]
+    if (codes < 0).any():
+        missing = np.flatnonzero(codes < 0)
+        raise ValueError(
+            f"{name} is missing for {len(missing)} of {n_trials} trials, first for trial "
+            f"{missing[0]}. Fill it in, or leave those trials out."
+        )
+    return codes.astype(np.int64)
+
+
+def list_folds(splits: Iterable[Any], n_trials: int) -> Folds:
+    """Read (train, test) pairs of indices or masks once, and check them."""
+    rows = np.arange(n_trials)
+    try:
+        folds = [(rows[np.asarray(train)], rows[np.asarray(test)]) for train, test in splits]
+    except IndexError as error:
+        raise ValueError(
+            f"The folds in cv do not fit these {n_trials} trials ({error}). Fixed folds suit only "
+            "the data that they were made for: pass a number or a splitter as cv."
+        ) from error
+    if not folds:
+        raise ValueError("cv gave no folds. A generator can be read only once: make a new one.")
+    if not all(len(train) and len(test) for train, test in folds):
+        raise ValueError("A fold in cv has no training trials or no test trials. Use fewer folds.")
+    return folds
+
+
+def group_folds(y: IntArray, groups: IntArray, n_folds: int, seed: int | None = None) -> Folds:
+    """Up to ``n_folds`` folds that keep each group whole, with the classes as even as can be."""
+    n_folds = min(n_folds, len(np.unique(groups)))
+    if seed is not None:
+        # Renumbering, because the splitter's own shuffle spoils its balance in some versions.
+        groups = np.random.default_rng(seed).permutation(groups.max() + 1)[groups]
+    if np.bincount(y).max() >= n_folds:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The least populated class")
+            folds = list(StratifiedGroupKFold(n_folds).split(y, y, groups))
+        if all(len(test) for _, test in folds):
+            return folds
+    return list(GroupKFold(n_folds).split(y, y, groups))
+
+
+def keeps_apart(folds: Folds, groups: IntArray) -> bool:
+    """Whether no group is on both sides of any fold."""
+    return not any(np.isin(groups[test], groups[train]).any() for train, test in folds)
+
+
+def can_train(folds: Folds, y: IntArray) -> bool:
+    """Whether every fold trains on at least two classes."""
+    return all(np.ptp(y[train]) > 0 for train, _ in folds)
