@@ -1,0 +1,3 @@
+"""Estimators that turn signals into a table of features."""
+
+__all__: list[str] = []

@@ -1,0 +1,97 @@
+"""Channel names, matched the way that recordings spell them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from typing import Any
+
+from .._text import listing, named
+
+_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+
+
+def channel_key(name: str) -> str:
+    """What is left of a name without case, an ``EEG`` prefix, a ``-REF`` suffix or old spelling."""
+    key = re.sub(r"^eeg\s+|-ref$", "", name.strip().casefold()).strip()
+    return _OLD_NAMES.get(key, key)
+
+
+def same_channels(first: Sequence[str], second: Sequence[str]) -> bool:
+    return first == second or list(map(channel_key, first)) == list(map(channel_key, second))
+
+
+def describe_difference(expected: Sequence[str], found: Sequence[str]) -> str:
+    """Say how ``found`` departs from ``expected``."""
+    expected_keys, found_keys = set(map(channel_key, expected)), set(map(channel_key, found))
+    missing = [name for name in expected if channel_key(name) not in found_keys]
+    extra = [name for name in found if channel_key(name) not in expected_keys]
+    parts = [
+        f"{what}: {listing(names)}"
+        for what, names in (("missing", missing), ("extra", extra))
+        if names
+    ]
+    return "; ".join(parts) or "the order differs"
+
+
+def check_channel_names(ch_names: Iterable[Any], n_channels: int) -> tuple[str, ...]:
+    """Return one distinct name for each channel."""
+    names = (ch_names,) if isinstance(ch_names, str) else tuple(map(str, ch_names))
+    if len(names) != n_channels:
+        raise ValueError(
+            f"ch_names has {len(names)} names, but the data has {n_channels} channels. "
+            "Arrays are read as (n_trials, n_channels, n_times), or (n_trials, n_times) if 2-D."
+        )
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if repeated:
+        raise ValueError(f"ch_names repeats {listing(repeated)}. Give each channel its own name.")
+    return names
+
+
+def find_channels(
+    wanted: Any, ch_names: Sequence[str] | None, n_channels: int, parameter: str
+) -> list[int]:
+    """The positions of channels given by name or index, in the order given."""
+    channels = (
+        list(wanted) if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+    )
+    if not channels:
+        raise ValueError(f"{parameter} is empty. Name at least one channel.")
+    positions = [_find_channel(channel, ch_names, n_channels, parameter) for channel in channels]
+    repeated = [c for i, c in enumerate(channels) if positions[i] in positions[:i]]
+    if repeated:
+        raise ValueError(f"{parameter} lists {named('channel', repeated)} more than once.")
+    return positions
+
+
+def _find_channel(
+    channel: Any, ch_names: Sequence[str] | None, n_channels: int, parameter: str
+) -> int:
+    if isinstance(channel, Integral) and not isinstance(channel, bool):
+        if not -n_channels <= int(channel) < n_channels:
+            raise ValueError(
+                f"{parameter} asks for channel {channel}, but the data has {n_channels} channels "
+                f"(0 to {n_channels - 1})."
+            )
+        return int(channel) % n_channels
+    if not isinstance(channel, str):
+        raise ValueError(f"{parameter} must hold channel names or indices, not {channel!r}.")
+    if ch_names is None:
+        raise ValueError(
+            f"{parameter} asks for {str(channel)!r}, but this data has no channel names. "
+            "Pass ch_names=, use Trials or Epochs, or give indices."
+        )
+    if channel in ch_names:
+        return ch_names.index(channel)
+    matches = [i for i, name in enumerate(ch_names) if channel_key(name) == channel_key(channel)]
+    if len(matches) > 1:
+        raise ValueError(
+            f"{parameter}: {str(channel)!r} could mean {listing(ch_names[i] for i in matches)}. "
+            "Give the exact name."
+        )
+    if not matches:
+        raise ValueError(
+            f"{parameter} asks for the unknown channel {str(channel)!r}. "
+            f"The data has {listing(ch_names, 64)}."
+        )
+    return matches[0]
