@@ -1,0 +1,167 @@
+"""MEMD as a step of a pipeline."""
+
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from joblib import effective_n_jobs
+from numpy.typing import ArrayLike
+from sklearn.exceptions import ConvergenceWarning
+
+from .._base import SignalStep
+from .._text import named
+from .._typing import FloatArray
+from ..trials import Trials
+from ..trials._sources import ArraySource
+from ._memd import UNSETTLED_MEND, decompose
+from ._memory import require_memory
+from ._settings import THRESHOLDS, Settings, check_settings, with_shared_parameters
+from ._sifter import working_bytes
+
+
+@with_shared_parameters
+class MEMDTransformer(SignalStep):
+    """Split each trial into oscillatory modes that are aligned across its channels.
+
+    The output is ``(n_trials, n_imfs, n_channels, n_times)``: fastest mode first, without the
+    residue. If a trial has fewer modes, the missing ones are zero. Each trial is decomposed
+    alone, as by :func:`skentropy.decomposition.memd`.
+
+    Parameters
+    ----------
+    n_imfs : int, optional
+        The number of modes; no more are computed. None is ⌊log₂⌋ of the length of the shortest
+        trial at ``fit``.
+    {shared}
+    sfreq : float, optional
+        The sampling rate of bare arrays, in Hz.
+    ch_names : sequence of str, optional
+        The channel names of bare arrays.
+    n_jobs : int, optional
+        The number of threads, which share the trials, or the work of one long trial. The result
+        does not depend on it.
+    verbose : bool, default=False
+        Show a progress bar.
+    memory : path, optional
+        A folder in which each trial's modes are cached.
+
+    Attributes
+    ----------
+    n_imfs_ : int
+        The number of modes in the output.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy import MEMDTransformer
+    >>> X = np.random.default_rng(0).standard_normal((5, 2, 512))
+    >>> MEMDTransformer(n_imfs=6).fit_transform(X).shape
+    (5, 6, 2, 512)
+    """
+
+    _input_ndims = (3,)
+
+    def __init__(
+        self,
+        n_imfs: int | None = None,
+        n_directions: int | None = None,
+        noise_channels: int = 0,
+        random_state: Any = None,
+        *,
+        noise_scale: float = 0.2,
+        directions: str | ArrayLike = "auto",
+        thresholds: tuple[float, float, float] = THRESHOLDS,
+        n_sifts: int | None = None,
+        max_sifts: int = 1000,
+        amplitude_floor: float | None = None,
+        sfreq: float | None = None,
+        ch_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        memory: Any = None,
+    ) -> None:
+        self.n_imfs = n_imfs
+        self.n_directions = n_directions
+        self.noise_channels = noise_channels
+        self.random_state = random_state
+        self.noise_scale = noise_scale
+        self.directions = directions
+        self.thresholds = thresholds
+        self.n_sifts = n_sifts
+        self.max_sifts = max_sifts
+        self.amplitude_floor = amplitude_floor
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.memory = memory
+
+    def _prepare(self, trials: Trials) -> None:
+        octaves = max(int(trials.lengths.min()).bit_length() - 1, 1)
+        self.settings_ = check_settings(
+            trials.n_channels,
+            int(trials.lengths.max()),
+            n_imfs=octaves if self.n_imfs is None else self.n_imfs,
+            n_directions=self.n_directions,
+            noise_channels=self.noise_channels,
+            random_state=self.random_state,
+            noise_scale=self.noise_scale,
+            directions=self.directions,
+            thresholds=self.thresholds,
+            n_sifts=self.n_sifts,
+            max_sifts=self.max_sifts,
+            amplitude_floor=self.amplitude_floor,
+        )
+        self.n_imfs_ = self.settings_.n_imfs or octaves
+
+    def _operation(self) -> partial[FloatArray]:
+        return partial(_modes, settings=self.settings_)
+
+    def _output_shape(self, shape: tuple[int, ...]) -> tuple[int, ...]:
+        return (self.n_imfs_, *shape)
+
+    def _compute(self, trials: Trials) -> Trials:
+        n_workers = effective_n_jobs(self.n_jobs)
+        n_threads = max(n_workers // len(trials), 1)
+        longest, output = int(trials.lengths.max()), 8 * self.n_imfs_ * trials.n_channels
+        working = working_bytes(longest, self.settings_.directions, n_threads) + output * longest
+        output *= int(trials.lengths.sum())
+        require_memory(
+            f"{self.n_imfs_} modes of {len(trials)} trials of {trials.n_channels} channels",
+            output,
+            # Stacking the trials into one array takes the output a second time.
+            min(n_workers, len(trials)) * working + output,
+            "skentropy.extraction.extract runs a pipeline a few trials at a time. Or lower n_imfs, "
+            "pick fewer channels, or resample to a lower rate.",
+        )
+        function = partial(_modes_and_unsettled, settings=self.settings_, n_threads=n_threads)
+        sources, unsettled = [], {}
+        for position, (modes, numbers) in enumerate(self._map(function, trials, self.settings_)):
+            sources.append(source := ArraySource(modes))
+            source.origin = trials._sources[position].origin
+            if len(numbers):
+                unsettled[trials._name(position)] = numbers.astype(int).tolist()
+        if unsettled:
+            warnings.warn(
+                f"Sifting did not settle in {named('trial', unsettled)}, "
+                f"{named('mode', sorted(set().union(*unsettled.values())))} "
+                f"(max_sifts={self.settings_.rule.max_sifts}). {UNSETTLED_MEND}",
+                ConvergenceWarning,
+                stacklevel=3,
+            )
+        return trials._replace(_sources=sources)
+
+
+def _modes_and_unsettled(
+    trial: FloatArray, settings: Settings, n_threads: int = 1
+) -> tuple[FloatArray, FloatArray]:
+    modes, unsettled = decompose(trial, settings, n_threads)
+    modes[-1] = 0
+    modes.resize((settings.n_imfs or 0, *trial.shape), refcheck=False)  # fills up with zeros
+    return modes, np.array(unsettled, np.float64)
+
+
+def _modes(trial: FloatArray, settings: Settings) -> FloatArray:
+    return _modes_and_unsettled(trial, settings)[0]
