@@ -1,5 +1,29 @@
 """Statistical tests of entropy features and complexity curves, on tidy tables."""
 
+from ._agreement import alpha_by_channel, alpha_over_time, compare_alpha
+from ._alpha import bootstrap_alpha, krippendorff_alpha
+from ._curves import compare_curve_models, curve_contrasts
 from ._groups import compare_groups, count_significant
+from ._intervals import compare_time_courses
+from ._labels import label_contrasts, label_effect
+from ._phase_locking import phase_locking
+from ._ratings import rating_association
+from ._surrogates import iaaft_surrogates
 
-__all__ = ["compare_groups", "count_significant"]
+__all__ = [
+    "alpha_by_channel",
+    "alpha_over_time",
+    "bootstrap_alpha",
+    "compare_alpha",
+    "compare_curve_models",
+    "compare_groups",
+    "compare_time_courses",
+    "count_significant",
+    "curve_contrasts",
+    "iaaft_surrogates",
+    "krippendorff_alpha",
+    "label_contrasts",
+    "label_effect",
+    "phase_locking",
+    "rating_association",
+]

@@ -1,0 +1,154 @@
+"""One measure against the label, with subject as a random effect (Tonoyan et al., 2017)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from .._typing import FloatArray
+from ._cells import Cells, cell_means
+from ._curves import pairwise, with_mixed_contrasts
+from ._mixed import NOT_CONVERGED, MixedFit, fit_mixed
+
+
+def label_effect(
+    table: pd.DataFrame,
+    *,
+    cimf: int = 6,
+    covariates: Sequence[str] = (),
+    value: str = "entropy",
+    label: str = "label",
+    subject: str = "subject",
+) -> pd.DataFrame:
+    """Test whether one CIMF's entropy, or any other measure, depends on the label.
+
+    The model has the label and the covariates as fixed effects, and a random intercept for each
+    subject. It is fitted by REML to each subject's mean per label.
+
+    Parameters
+    ----------
+    table : DataFrame
+        Tidy. Rows of one subject and label are averaged.
+    cimf : int, default=6
+        The CIMF to use, if the table has a ``cimf`` column.
+    covariates : sequence of str, default=()
+        Columns such as age and gender. Text counts as categories.
+    value, label, subject : str
+        Column names.
+
+    Returns
+    -------
+    DataFrame
+        A row per ``term``: the label, then each covariate. ``statistic`` is F on ``df`` and
+        ``df_error`` degrees of freedom, which count subjects for a term that is constant within
+        them, and gives ``p_value``. ``p_mixed`` is the chi-square test, which ignores the number
+        of subjects. If the fit has not ``converged`` they are NaN, and ``note`` says so.
+
+    See Also
+    --------
+    label_contrasts : Which labels differ.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"subject": [1, 1, 2, 2, 3, 3, 4, 4], "label": ["sad", "amused"] * 4})
+    >>> table["entropy"] = [3.0, 3.4, 4.1, 4.4, 2.5, 3.0, 3.6, 3.8]
+    >>> label_effect(table)[["term", "df_error", "p_value"]].round(3)
+        term  df_error  p_value
+    0  label         3    0.012
+    """
+    cells = cell_means(table, value, label, subject, covariates, cimf=cimf)
+    design, n_labels = _design(cells), len(cells.label_names)
+    by_subject = np.eye(cells.n_subjects)[cells.subjects]
+    within = design - by_subject @ np.linalg.lstsq(by_subject, design)[0]
+    rank_within = np.linalg.matrix_rank(within, tol=1e-9)
+    df_within = len(design) - cells.n_subjects - rank_within
+    df_between = cells.n_subjects - (design.shape[1] - rank_within)
+    fit = _fit(cells)
+
+    unit = np.eye(design.shape[1])
+    terms = {label: unit[1:n_labels] - unit[0]}
+    owners = cells.covariates.columns.get_level_values(0)
+    terms |= {name: unit[n_labels:][owners == name] for name in owners.unique()}
+    rows = []
+    for term, contrast in terms.items():
+        # A term is tested within subjects if all of its contrasts can be estimated there.
+        is_within = np.linalg.matrix_rank(np.vstack([within, contrast]), tol=1e-9) == rank_within
+        df, df_error = len(contrast), df_within if is_within and df_within > 0 else df_between
+        note = NOT_CONVERGED if fit is None else "too few subjects" if df_error < 1 else ""
+        wald = np.nan if fit is None or note else fit.wald(contrast)
+        rows.append(
+            {
+                "term": term,
+                "statistic": wald / df,
+                "df": df,
+                "df_error": df_error,
+                "p_value": stats.f.sf(wald / df, df, df_error),
+                "p_mixed": stats.chi2.sf(wald, df),
+                "converged": fit is not None,
+                "note": note,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def label_contrasts(
+    table: pd.DataFrame,
+    *,
+    cimf: int = 6,
+    covariates: Sequence[str] = (),
+    value: str = "entropy",
+    label: str = "label",
+    subject: str = "subject",
+) -> pd.DataFrame:
+    """Test each pair of labels for a difference in one CIMF's entropy, or any other measure.
+
+    Parameters
+    ----------
+    table, cimf, covariates, value, label, subject
+        As in :func:`label_effect`.
+
+    Returns
+    -------
+    DataFrame
+        A row per pair, as the shift rows of :func:`curve_contrasts`. ``p_mixed`` comes from the
+        model of :func:`label_effect`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"subject": [1, 1, 2, 2, 3, 3, 4, 4], "label": ["sad", "amused"] * 4})
+    >>> table["entropy"] = [3.0, 3.4, 4.1, 4.4, 2.5, 3.0, 3.6, 3.8]
+    >>> label_contrasts(table)[["first", "second", "difference", "p_value"]].round(3)
+        first second  difference  p_value
+    0  amused    sad        0.35    0.012
+    """
+    cells = cell_means(table, value, label, subject, covariates, cimf=cimf)
+    contrasts = {"shift": [0]}
+    return with_mixed_contrasts(
+        pairwise(cells, cells.values, contrasts), cells, _fit(cells), contrasts
+    )
+
+
+def _design(cells: Cells) -> FloatArray:
+    return np.hstack([cells.indicators, cells.covariates.to_numpy(dtype=float)])
+
+
+def _fit(cells: Cells) -> MixedFit | None:
+    response, design = cells.values[:, 0], _design(cells)
+    saturated = np.hstack([design, np.eye(cells.n_subjects)[cells.subjects]])
+    repeated = np.linalg.matrix_rank(saturated) < len(response)
+    full = saturated if repeated else design
+    residuals = response - full @ np.linalg.lstsq(full, response)[0]
+    if np.abs(residuals).max() <= 1e-11 * np.abs(response).max():
+        raise ValueError(
+            "No variance is left once subjects, labels and covariates are allowed for, so there "
+            "is nothing to test against. More subjects, or fewer covariates, are needed."
+        )
+    if repeated:
+        return fit_mixed(response, design, cells.subjects, np.ones((len(response), 1)))
+    # With one value per subject the random intercept is part of the residual.
+    variance = residuals @ residuals / (len(design) - design.shape[1])
+    effects = np.linalg.lstsq(design, response)[0]
+    return MixedFit(effects, variance * np.linalg.inv(design.T @ design), np.nan)
