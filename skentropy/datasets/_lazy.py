@@ -1,0 +1,30 @@
+"""Trials that are read or made when they are needed."""
+
+from collections.abc import Hashable
+
+from ..trials._sources import TrialSource
+
+MICROVOLTS = "µV"
+
+
+class LazySource(TrialSource):
+    """A trial that remembers its digest, so that a later fold finds it in the cache unread."""
+
+    _seen: tuple[Hashable, bytes] | None = None
+
+    def _stamp(self) -> Hashable:
+        """Something cheap that changes whenever the samples may have."""
+        return None
+
+    def fetch(self) -> TrialSource:
+        stamp = self._stamp()
+        if self._seen is not None and self._seen[0] == stamp:
+            return self
+        fetched = super().fetch()
+        self._seen = (stamp, fetched.fingerprint())
+        return fetched
+
+    def fingerprint(self) -> bytes:
+        self.fetch()
+        assert self._seen is not None
+        return self._seen[1]
