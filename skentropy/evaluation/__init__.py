@@ -1,0 +1,8 @@
+"""Scores that hold up: on new trials, on new subjects, and against chance."""
+
+from ._evaluate import evaluate
+from ._result import Evaluation
+from ._subjects import center_by_subject
+from ._windows import make_windows
+
+__all__ = ["Evaluation", "center_by_subject", "evaluate", "make_windows"]

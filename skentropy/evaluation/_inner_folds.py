@@ -1,0 +1,203 @@
+"""Fitting any estimator so that its inner folds keep subjects, or at least trials, whole.
+
+Libraries differ in how they take groups: scikit-learn's selector only under metadata routing,
+mlxtend's only without it, and neither behind a sampler. All of them take a list of folds as
+``cv``. So each step is handed folds made for the very rows that it is about to see.
+"""
+
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from sklearn import config_context
+from sklearn.base import BaseEstimator, clone
+from sklearn.compose import ColumnTransformer
+from sklearn.ensemble import VotingClassifier
+from sklearn.metrics import pairwise_distances_argmin
+from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.utils.metaestimators import available_if
+
+from .._typing import IntArray
+from ..selection._folds import Folds, can_train, group_folds, keeps_apart
+from ._design import split_with
+
+# These give each of their parts all of the rows, in order.
+_SIDE_BY_SIDE = (FeatureUnion, ColumnTransformer, VotingClassifier)
+
+MIXED = (
+    "Some inner folds mix subjects, because their training trials come from too few subjects to "
+    "keep them apart. The outer folds are not affected."
+)
+
+
+def fit_with_groups(model: Any, X: Any, y: Any, levels: IntArray, notes: set[str]) -> Any:
+    """Fit ``model`` in place. Each column of ``levels`` is a grouping, in order of preference."""
+    if not (levels.shape[1] and _has_inner_folds(model)):
+        return model.fit(X, y)
+    with config_context(enable_metadata_routing=False):
+        _fit(model, "fit", X, y, levels, notes)
+    return model
+
+
+def is_search(model: Any) -> bool:
+    """Whether ``model`` is a grid search or one of its kin."""
+    return hasattr(model, "param_grid") or hasattr(model, "param_distributions")
+
+
+def _fit(model: Any, method: str, X: Any, y: Any, levels: IntArray, notes: set[str]) -> Any:
+    if isinstance(model, Pipeline):
+        return _fit_pipeline(model, method, X, y, levels, notes)
+    owners = _fold_owners(model, notes)
+    original = [owner.cv for owner in owners]
+    for owner in owners:
+        owner.cv = _inner_folds(owner.cv, np.asarray(y), levels, notes)
+    try:
+        if is_search(model):
+            _fit_search(model, X, y, levels, notes)
+            return model.transform(X) if method == "fit_transform" else model
+        if method == "fit_transform" and not hasattr(model, method):
+            return model.fit(X, y).transform(X)
+        return getattr(model, method)(X, y)
+    finally:
+        for owner, cv in zip(owners, original, strict=True):
+            owner.cv = cv
+
+
+def _fit_pipeline(
+    pipeline: Pipeline, method: str, X: Any, y: Any, levels: IntArray, notes: set[str]
+) -> Any:
+    steps = [step for _, step in pipeline.steps if step is not None and step != "passthrough"]
+    for position, step in enumerate(steps, start=1):
+        if hasattr(step, "fit_resample"):
+            resampled, y = step.fit_resample(X, y)
+            X, levels = resampled, levels[_origins(step, X, resampled)]
+        else:
+            X = _fit(
+                step, method if position == len(steps) else "fit_transform", X, y, levels, notes
+            )
+    return X
+
+
+def _origins(sampler: Any, before: Any, after: Any) -> IntArray:
+    """The row that each resampled row came from. A synthetic one goes with its nearest."""
+    if hasattr(sampler, "sample_indices_"):
+        return sampler.sample_indices_
+    return pairwise_distances_argmin(after, before)
+
+
+def _fit_search(search: Any, X: Any, y: Any, levels: IntArray, notes: set[str]) -> None:
+    """The search slices ``levels`` with the rows, as it does any parameter of ``fit``."""
+    searched = search.estimator
+    search.estimator = _TakesLevels(searched)
+    try:
+        search.fit(X, y, levels=levels)
+    finally:
+        search.estimator = searched
+    if hasattr(search, "best_estimator_"):
+        notes |= search.best_estimator_.notes_
+        search.best_estimator_ = search.best_estimator_.estimator
+
+
+def _delegate(name: str) -> Any:
+    def method(self: Any, *args: Any, **kwargs: Any) -> Any:
+        return getattr(self.estimator, name)(*args, **kwargs)
+
+    method.__name__ = name
+    return available_if(lambda self: hasattr(self.estimator, name))(method)
+
+
+class _TakesLevels(BaseEstimator):
+    """Stands in for the estimator inside a search, under the same parameter names."""
+
+    def __init__(self, estimator: Any) -> None:
+        self.estimator = estimator
+
+    def fit(self, X: Any, y: Any, levels: IntArray) -> Self:
+        self.notes_: set[str] = set()
+        fit_with_groups(self.estimator, X, y, levels, self.notes_)
+        return self
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return self.estimator.get_params(deep)
+
+    def set_params(self, **params: Any) -> Self:
+        self.estimator.set_params(**params)
+        return self
+
+    def __sklearn_clone__(self) -> Self:
+        return type(self)(clone(self.estimator))
+
+    def __sklearn_tags__(self) -> Any:
+        return self.estimator.__sklearn_tags__()
+
+    def __repr__(self, N_CHAR_MAX: int = 700) -> str:
+        return repr(self.estimator)
+
+    @property
+    def classes_(self) -> Any:
+        return self.estimator.classes_
+
+    predict = _delegate("predict")
+    predict_proba = _delegate("predict_proba")
+    decision_function = _delegate("decision_function")
+    transform = _delegate("transform")
+    score = _delegate("score")
+
+
+def _parts(model: Any) -> list[Any]:
+    """The estimators directly inside ``model``, by its attributes: mlxtend hides some."""
+    found: list[Any] = []
+    for name, value in vars(model).items():
+        if not name.endswith("_"):
+            for item in value if isinstance(value, list) else [value]:
+                found += item if isinstance(item, tuple) else [item]
+    return [part for part in found if hasattr(part, "fit") and hasattr(part, "get_params")]
+
+
+def _makes_folds(model: Any) -> bool:
+    cv = getattr(model, "cv", False)
+    if cv is None:
+        return not type(model).__module__.startswith("mlxtend.")  # where None means no folds
+    return not isinstance(cv, str | float) and not (isinstance(cv, Integral) and int(cv) < 2)
+
+
+def _has_inner_folds(model: Any) -> bool:
+    return _makes_folds(model) or any(map(_has_inner_folds, _parts(model)))
+
+
+def _fold_owners(model: Any, notes: set[str], *, top: bool = True) -> list[Any]:
+    """The estimators in ``model`` that make folds of the same rows that ``model`` gets."""
+    owners = [model] if _makes_folds(model) else []
+    parts = _parts(model)
+    if isinstance(model, (*_SIDE_BY_SIDE, Pipeline)) and not any(
+        hasattr(part, "fit_resample") for part in parts
+    ):
+        return [owner for part in parts for owner in _fold_owners(part, notes, top=False)]
+    if not (top and is_search(model)) and any(map(_has_inner_folds, parts)):
+        notes.add(
+            f"Groups do not reach the folds nested inside {type(model).__name__}, so those mix "
+            "subjects. The outer folds are not affected."
+        )
+    return owners
+
+
+def _inner_folds(cv: Any, labels: np.ndarray, levels: IntArray, notes: set[str]) -> Folds | Any:
+    """The step's own folds if they keep the groups whole, and otherwise as many that do."""
+    is_splitter = hasattr(cv, "split")
+    if not (is_splitter or cv is None or isinstance(cv, Integral)):
+        raise ValueError(
+            "A step has fixed folds as its cv, which cannot fit the training part of every outer "
+            "fold. Give it a number or a splitter: evaluate keeps the groups whole."
+        )
+    y = np.unique(labels, return_inverse=True)[1]
+    for groups in levels.T:
+        n_groups = len(np.unique(groups))
+        if n_groups > 1:
+            n_folds = 5 if cv is None else getattr(cv, "n_splits", 5) if is_splitter else int(cv)
+            folds = split_with(cv, labels, groups) if is_splitter and n_folds <= n_groups else None
+            if folds is None or not keeps_apart(folds, groups):
+                folds = group_folds(y, groups, max(2, n_folds))
+            if can_train(folds, y):
+                return folds
+        notes.add(MIXED)
+    return cv
