@@ -8,15 +8,23 @@ rising and falling. Extrema are the places where these bits flip.
 from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from .._typing import FloatArray, IntArray
 from .jit import inline, kernel
-from .vectors import bits_above, fill, load, lowest_bit
+from .simd import as_bits, load, multiply_add, repeat
 
 WORD = 64
 HALF_WORD = 32
-_HALF_WORD_LANES = (0.0,) * HALF_WORD
 _ONE = np.uint64(1)
+
+
+@intrinsic
+def _lowest_bit(typing: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a word that is not zero."""
+    return types.int64(word), lambda _, builder, __, args: builder.cttz(args[0], ir.IntType(1)(1))
 
 
 @kernel
@@ -26,19 +34,17 @@ def mark_slopes(steps: FloatArray, directions: FloatArray, ties: FloatArray, slo
     ``steps`` has the shape (half words, channels, 32). A step within ``ties[k]`` of zero is level.
     """
     n_channels = steps.shape[1]
-    zero = fill(0.0, _HALF_WORD_LANES)
     for word in range(len(steps) // 2):
         for k in range(len(directions)):
-            tie = fill(ties[k], zero)
-            rising = falling = np.uint64(0)
+            rising = falling = 0
             for half in range(2):
                 start = (2 * word + half) * n_channels * HALF_WORD
-                step = zero
+                step = repeat(0.0, HALF_WORD)
                 for c in range(n_channels):
-                    step = step + directions[k, c] * load(steps, start + c * HALF_WORD, zero)
-                shift = np.uint64(half * HALF_WORD)
-                rising |= bits_above(step, tie) << shift
-                falling |= bits_above(zero - tie, step) << shift
+                    channel = load(steps, start + c * HALF_WORD, HALF_WORD)
+                    step = multiply_add(channel, directions[k, c], step)
+                rising |= as_bits(step > ties[k]) << half * HALF_WORD
+                falling |= as_bits(step < -ties[k]) << half * HALF_WORD
             slopes[k, word, 0] = rising
             slopes[k, word, 1] = falling
 
@@ -58,13 +64,13 @@ def find_extrema(slopes: Any, extrema: IntArray) -> tuple[int, bool]:
         if previous == start - 1 and ~moving == 0:
             flips = rising ^ (rising << _ONE | rose)
             while flips:
-                extrema[count] = start + lowest_bit(flips)
+                extrema[count] = start + _lowest_bit(flips)
                 count += _ONE
                 flips &= flips - _ONE
             previous, rose = start + WORD - 1, rising >> np.uint64(WORD - 1)
             continue
         while moving:
-            bit = lowest_bit(moving)
+            bit = _lowest_bit(moving)
             rises = rising >> np.uint64(bit) & _ONE
             extrema[count] = (previous + 1 + start + bit) >> 1
             count += (rises ^ rose) & np.uint64(previous >= 0)

@@ -15,8 +15,17 @@ import numpy as np
 from .._typing import FloatArray, IntArray
 from .extrema import HALF_WORD, find_extrema, mark_slopes, place_knots
 from .jit import kernel
-from .vectors import fill, load, store, total
-from .splines import BLOCK, add_spline, add_squared_gaps, advance, index_knots, load_cubic, solve
+from .simd import load, repeat, store, total
+from .splines import (
+    BLOCK,
+    add_spline,
+    add_squared_gaps,
+    advance,
+    index_knots,
+    load_cubic,
+    solve,
+    width_of,
+)
 
 N_LEVELS = 2 * BLOCK + 1
 _MARGIN = 1.1
@@ -108,7 +117,9 @@ def add_envelopes(
             index_knots(times[e], n_knots[e], widths[e], pieces[e])
         for group in range(len(rows)):
             for e in range(2):
-                solve(rows[group], samples[e], n_knots[e], widths[e], work.factors, curves[e], lanes)
+                solve(
+                    rows[group], samples[e], n_knots[e], widths[e], work.factors, curves[e], lanes
+                )
                 add_spline(
                     rows[group], times[e], samples[e], n_knots[e], widths[e], pieces[e],
                     curves[e], cubics[e], starts[group], jumps[group], lanes,
@@ -155,10 +166,10 @@ def subtract_mean(
     The sums of the envelopes, which have the parts of the directions on their first axis, are
     left zero for the next sift. The step out of the last block is left to the caller.
     """
-    size = len(lanes)
+    size = width_of(lanes)
     n_groups, n_times = rows.shape[:2]
     n_blocks, padded = starts.shape[2], jumps.shape[2]
-    zero = fill(0.0, lanes)
+    zero = repeat(0.0, size)
     for block in range(first_block, stop_block):
         start = block * BLOCK
         length = min(BLOCK, n_times - start)
@@ -175,13 +186,13 @@ def subtract_mean(
                 jump = zero
                 for part in range(len(jumps)):
                     at = ((part * n_groups + group) * padded + start + t) * size
-                    jump = jump + load(jumps, at, lanes)
+                    jump = jump + load(jumps, at, size)
                     store(jumps, at, zero)
                 if t:
                     cubic = advance(cubic, jump)
                 mean = cubic[0] * (0.5 / n_usable)
                 at = (group * n_times + start + t) * size
-                store(sifted, at, load(rows, at, lanes) - mean)
+                store(sifted, at, load(rows, at, size) - mean)
                 offsets[block, t] += total(mean * mean)
         for t in range(BLOCK):
             offsets[block, t] = np.sqrt(offsets[block, t])

@@ -13,13 +13,25 @@ derivative at each knot.
 from typing import Any
 
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
 
 from .._typing import FloatArray, IntArray
-from .jit import inline, kernel
-from .vectors import fill, load, store, total
+from .jit import kernel, kernel_with
+from .simd import load, repeat, store, total
 
 BLOCK = 32
 _LARGE = 2.0**600
+
+fused = kernel_with(fastmath={"contract"})
+
+
+@intrinsic
+def width_of(typing: Any, lanes: Any) -> Any:
+    """A tuple's length as a constant. Passing a tuple is how a caller picks the vectors' width."""
+    return types.literal(lanes.count)(lanes), lambda context, *_: context.get_constant(
+        types.intp, lanes.count
+    )
 
 
 @kernel
@@ -36,7 +48,7 @@ def index_knots(times: IntArray, n: int, widths: FloatArray, pieces: IntArray) -
         pieces[block] = piece = max(piece, pieces[block])
 
 
-@kernel
+@fused
 def solve(
     rows: FloatArray,
     samples: IntArray,
@@ -47,15 +59,15 @@ def solve(
     lanes: Any,
 ) -> None:
     """Find the not-a-knot spline through ``rows[samples[:n]]``, or the parabola if n is 3."""
-    size = len(lanes)
-    value = load(rows, samples[1] * size, lanes)
-    slope = (value - load(rows, samples[0] * size, lanes)) * widths[1, 0]
-    reduced = fill(0.0, lanes)
+    size = width_of(lanes)
+    value = load(rows, samples[1] * size, size)
+    slope = (value - load(rows, samples[0] * size, size)) * widths[1, 0]
+    reduced = repeat(0.0, size)
     # The pivots are ratios of leading minors, whose recurrence does not wait for a division.
     minor, older_minor = 1.0, 0.0
     above = 0.0
     for i in range(1, n - 1):
-        following = load(rows, samples[i + 1] * size, lanes)
+        following = load(rows, samples[i + 1] * size, size)
         next_slope = (following - value) * widths[1, i]
         before, after = widths[0, i - 1], widths[0, i]
         below, coupling, bend = before, above, next_slope - slope
@@ -80,29 +92,17 @@ def solve(
             store(curves, i * size, reduced)
         return
     for i in range(n - 3, 0, -1):
-        reduced = load(curves, i * size, lanes) - reduced * factors[np.uint64(i)]
+        reduced = load(curves, i * size, size) - reduced * factors[np.uint64(i)]
         store(curves, i * size, reduced)
     # Not-a-knot: the two outermost pieces at either end are one cubic.
-    step = reduced - load(curves, 2 * size, lanes)
+    step = reduced - load(curves, 2 * size, size)
     store(curves, 0, reduced + step * (widths[0, 0] * widths[1, 1]))
-    inner = load(curves, (n - 2) * size, lanes)
-    step = inner - load(curves, (n - 3) * size, lanes)
+    inner = load(curves, (n - 2) * size, size)
+    step = inner - load(curves, (n - 3) * size, size)
     store(curves, (n - 1) * size, inner + step * (widths[0, n - 2] * widths[1, n - 3]))
 
 
-@inline
-def _cubic_term(curves: FloatArray, widths: FloatArray, piece: int, lanes: Any) -> Any:
-    at = piece * len(lanes)
-    change = load(curves, at + len(lanes), lanes) - load(curves, at, lanes)
-    return change * widths[1, np.uint64(piece)]
-
-
-@inline
-def _add(array: FloatArray, position: int, vector: Any) -> None:
-    store(array, position, load(array, position, vector) + vector)
-
-
-@kernel
+@fused
 def add_spline(
     rows: FloatArray,
     times: IntArray,
@@ -117,19 +117,22 @@ def add_spline(
     lanes: Any,
 ) -> None:
     """Add a solved spline to the sum in ``starts`` and ``jumps``; keep its own in ``cubics``."""
-    size = len(lanes)
-    term = _cubic_term(curves, widths, 0, lanes)
+    size = width_of(lanes)
+    right = load(curves, size, size)
+    term = (right - load(curves, 0, size)) * widths[1, 0]
     for i in range(1, n - 1):
-        next_term = _cubic_term(curves, widths, i, lanes)
+        left, right = right, load(curves, (i + 1) * size, size)
+        next_term = (right - left) * widths[1, i]
         # A jump at the first or the last sample has no effect, so those outside can go there.
-        _add(jumps, min(max(times[i], 0), len(rows) - 1) * size, next_term - term)
+        at = min(max(times[i], 0), len(rows) - 1) * size
+        store(jumps, at, load(jumps, at, size) + (next_term - term))
         term = next_term
     for block in range(len(starts)):
         piece = pieces[block]
         i = np.uint64(piece)
-        value = load(rows, samples[i] * size, lanes)
-        rise = load(rows, samples[np.uint64(piece + 1)] * size, lanes) - value
-        left, right = load(curves, piece * size, lanes), load(curves, (piece + 1) * size, lanes)
+        value = load(rows, samples[i] * size, size)
+        rise = load(rows, samples[np.uint64(piece + 1)] * size, size) - value
+        left, right = load(curves, piece * size, size), load(curves, (piece + 1) * size, size)
         square, term = left * 3.0, (right - left) * widths[1, i]
         slope = rise * widths[1, i] - (left + left + right) * widths[0, i]
         x = np.float64(block * BLOCK - times[i])
@@ -138,22 +141,23 @@ def add_spline(
         third = first + term * x
         cubic = (value + second * x, second + third * x, third + term * x, term)
         for power in range(4):
-            store(cubics, (4 * block + power) * size, cubic[power])
-            _add(starts, (4 * block + power) * size, cubic[power])
+            at = (4 * block + power) * size
+            store(cubics, at, cubic[power])
+            store(starts, at, load(starts, at, size) + cubic[power])
 
 
-@inline
+@fused
 def load_cubic(cubics: FloatArray, position: int, lanes: Any) -> Any:
-    size = len(lanes)
+    size = width_of(lanes)
     return (
-        load(cubics, position, lanes),
-        load(cubics, position + size, lanes),
-        load(cubics, position + 2 * size, lanes),
-        load(cubics, position + 3 * size, lanes),
+        load(cubics, position, size),
+        load(cubics, position + size, size),
+        load(cubics, position + 2 * size, size),
+        load(cubics, position + 3 * size, size),
     )
 
 
-@inline
+@fused
 def advance(cubic: Any, jump: Any) -> Any:
     """The same spline's cubic one sample later, where its cubic coefficient changes by ``jump``."""
     value, slope, square, term = cubic
@@ -162,7 +166,7 @@ def advance(cubic: Any, jump: Any) -> Any:
     return value + (slope + first), slope + (first + third), square + term * 3.0, term + jump
 
 
-@kernel
+@fused
 def add_squared_gaps(
     blocks: IntArray,
     times: IntArray,
@@ -178,25 +182,26 @@ def add_squared_gaps(
 
     The arrays of the splines have the two on their first axis. ``jumps`` is room for one block.
     """
-    size = len(lanes)
-    zero = fill(0.0, lanes)
+    size = width_of(lanes)
+    zero = repeat(0.0, size)
     for j in range(len(blocks)):
         block = np.uint64(blocks[j])
         start = blocks[j] * BLOCK
         for kind in range(2):
             piece = pieces[kind, block]
-            term = load(cubics, ((kind * cubics.shape[1] + blocks[j]) * 4 + 3) * size, lanes)
+            term = load(cubics, ((kind * cubics.shape[1] + blocks[j]) * 4 + 3) * size, size)
             for i in range(piece + 1, pieces[kind, block + np.uint64(1)] + 1):
                 at = (kind * curves.shape[1] + i) * size
-                change = load(curves, at + size, lanes) - load(curves, at, lanes)
+                change = load(curves, at + size, size) - load(curves, at, size)
                 next_term = change * widths[kind, 1, np.uint64(i)]
                 jump = term - next_term if kind else next_term - term
-                _add(jumps, min(times[kind, np.uint64(i)] - start, BLOCK) * size, jump)
+                at = min(times[kind, np.uint64(i)] - start, BLOCK) * size
+                store(jumps, at, load(jumps, at, size) + jump)
                 term = next_term
         a = load_cubic(cubics, blocks[j] * 4 * size, lanes)
         b = load_cubic(cubics, (cubics.shape[1] + blocks[j]) * 4 * size, lanes)
         gap = (a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3])
         for t in range(BLOCK):
             squares[j, t] += total(gap[0] * gap[0])
-            gap = advance(gap, load(jumps, (t + 1) * size, lanes))
+            gap = advance(gap, load(jumps, (t + 1) * size, size))
             store(jumps, (t + 1) * size, zero)

@@ -36,7 +36,9 @@ def make_directions(
 def without_opposites(directions: FloatArray) -> FloatArray:
     """The first half, if the second is its negative: opposite directions share their envelopes."""
     half = len(directions) // 2
-    return directions[:half] if np.array_equal(directions[:half], -directions[half:]) else directions
+    return (
+        directions[:half] if np.array_equal(directions[:half], -directions[half:]) else directions
+    )
 
 
 def _given(directions: ArrayLike, n_channels: int, n_directions: int | None) -> FloatArray:

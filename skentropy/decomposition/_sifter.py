@@ -1,5 +1,6 @@
-"""The sifting loop of one trial: it owns the kernels' arrays and shares their work among threads."""
+"""The sifting loop of one trial. It owns the kernels' arrays, and shares their work out."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from itertools import pairwise
@@ -9,7 +10,6 @@ import numpy as np
 
 from .._kernels import sifting
 from .._kernels.extrema import HALF_WORD, WORD
-from .._kernels.vectors import aligned_zeros
 from .._kernels.splines import BLOCK
 from .._typing import FloatArray
 
@@ -33,6 +33,14 @@ class StoppingRule(NamedTuple):
 class Outcome(NamedTuple):
     n_sifts: int
     settled: bool
+
+
+def _aligned_zeros(*shape: int) -> FloatArray:
+    """Zeros that start on a cache line. Pages that the kernels never reach take no memory."""
+    size = math.prod(shape)
+    spare = np.zeros(size + 8)
+    skip = -spare.ctypes.data % 64 // 8
+    return spare[skip : skip + size].reshape(shape)
 
 
 def _lane_count(n_channels: int) -> int:
@@ -79,17 +87,19 @@ class Sifter:
         n_groups = -(-self._n_channels // size)
         self._n_blocks = n_blocks = -(-n_times // BLOCK)
         n_words = -(-n_times // WORD)
-        self._rows = aligned_zeros(n_groups, n_times, size)
-        self._sifted = aligned_zeros(n_groups, n_times, size)
-        self._steps = aligned_zeros(2 * n_words, self._n_channels, HALF_WORD)
-        self._starts = aligned_zeros(n_parts, n_groups, n_blocks, 4, size)
-        self._jumps = aligned_zeros(n_parts, n_groups, n_times, size)
-        self._gaps = aligned_zeros(n_parts, n_blocks, BLOCK)
-        self._offsets = aligned_zeros(n_blocks, BLOCK)
+        self._rows = _aligned_zeros(n_groups, n_times, size)
+        self._sifted = _aligned_zeros(n_groups, n_times, size)
+        self._steps = _aligned_zeros(2 * n_words, self._n_channels, HALF_WORD)
+        self._starts = _aligned_zeros(n_parts, n_groups, n_blocks, 4, size)
+        self._jumps = _aligned_zeros(n_parts, n_groups, n_times, size)
+        self._gaps = _aligned_zeros(n_parts, n_blocks, BLOCK)
+        self._offsets = _aligned_zeros(n_blocks, BLOCK)
         self._amplitudes = np.zeros(n_blocks)
         self._watched = np.zeros(n_blocks, np.int64)
         self._every_block = np.arange(n_blocks, dtype=np.int64)
-        self._spans = list(pairwise(n_blocks * i // self._n_threads for i in range(self._n_threads + 1)))
+        self._spans = list(
+            pairwise(n_blocks * i // self._n_threads for i in range(self._n_threads + 1))
+        )
         most_knots = n_times // 2 + 5
         self._scratch = [
             sifting.Scratch(
@@ -100,10 +110,10 @@ class Sifter:
                 pieces=np.zeros((2, n_blocks + 1), np.int64),
                 widths=np.zeros((2, 2, most_knots)),
                 factors=np.zeros(most_knots),
-                curves=aligned_zeros(2, most_knots, size),
-                cubics=aligned_zeros(2, n_blocks, 4, size),
-                block_jumps=aligned_zeros(BLOCK + 1, size),
-                squares=aligned_zeros(n_blocks, BLOCK),
+                curves=_aligned_zeros(2, most_knots, size),
+                cubics=_aligned_zeros(2, n_blocks, 4, size),
+                block_jumps=_aligned_zeros(BLOCK + 1, size),
+                squares=_aligned_zeros(n_blocks, BLOCK),
             )
             for _ in range(self._n_threads)
         ]

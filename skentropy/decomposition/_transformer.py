@@ -12,7 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from .._base import SignalStep
 from .._text import named
-from .._typing import FloatArray
+from .._typing import FloatArray, Folder
 from ..trials import Trials
 from ..trials._sources import ArraySource
 from ._memd import UNSETTLED_MEND, decompose
@@ -80,7 +80,7 @@ class MEMDTransformer(SignalStep):
         ch_names: Sequence[str] | None = None,
         n_jobs: int | None = None,
         verbose: bool = False,
-        memory: Any = None,
+        memory: Folder = None,
     ) -> None:
         self.n_imfs = n_imfs
         self.n_directions = n_directions

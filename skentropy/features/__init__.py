@@ -1,3 +1,19 @@
 """Estimators that turn signals into a table of features."""
 
-__all__: list[str] = []
+from ._cimf import CIMFEntropy
+from ._cross_sample import CrossSampleEntropyMatrix
+from ._distribution import DistributionEntropy
+from ._multivariate import MultivariateSampleEntropy
+from ._parzen import RenyiEntropy, ShannonEntropy
+from ._sample import QuadraticSampleEntropy, SampleEntropy
+
+__all__ = [
+    "CIMFEntropy",
+    "CrossSampleEntropyMatrix",
+    "DistributionEntropy",
+    "MultivariateSampleEntropy",
+    "QuadraticSampleEntropy",
+    "RenyiEntropy",
+    "SampleEntropy",
+    "ShannonEntropy",
+]

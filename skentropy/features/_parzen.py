@@ -1,0 +1,105 @@
+"""Rényi's and Shannon's entropy of a kernel density."""
+
+from collections.abc import Sequence
+
+from .._typing import Folder
+from ..measures._parzen import renyi_entropy, shannon_entropy
+from ._function import FunctionFeature
+
+
+class RenyiEntropy(FunctionFeature):
+    """Rényi's quadratic entropy of each channel's values, in bits.
+
+    It is defined even for snippets of a few samples. It follows the amplitude, and so depends on
+    the unit. See :func:`~skentropy.measures.renyi_entropy`.
+
+    Parameters
+    ----------
+    bandwidth : float, optional
+        The kernel's SD, in the data's unit. None is Silverman's rule for each snippet.
+    density : bool, default=True
+        False gives the formula as Tonoyan et al. print it, which ignores the amplitude.
+    {shared}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy import RenyiEntropy, Trials
+    >>> trials = Trials(np.random.default_rng(0).standard_normal((4, 2, 1280)), 128, ["F3", "F4"])
+    >>> features = RenyiEntropy(snippet_length=0.1).set_output(transform="pandas")
+    >>> features.fit_transform(trials).columns.tolist()
+    ['renyi_F3', 'renyi_F4']
+    """
+
+    _prefix = "renyi"
+    _function = staticmethod(renyi_entropy)
+
+    def __init__(
+        self,
+        *,
+        bandwidth: float | None = None,
+        density: bool = True,
+        snippet_length: float | None = None,
+        on_undefined: str = "warn",
+        sfreq: float | None = None,
+        ch_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        memory: Folder = None,
+    ) -> None:
+        self.bandwidth = bandwidth
+        self.density = density
+        self.snippet_length = snippet_length
+        self.on_undefined = on_undefined
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.memory = memory
+
+
+class ShannonEntropy(FunctionFeature):
+    """Shannon's entropy of each channel's values, from a kernel density, in bits.
+
+    It follows the amplitude, and so depends on the unit. See
+    :func:`~skentropy.measures.shannon_entropy`.
+
+    Parameters
+    ----------
+    bandwidth : float, optional
+        The kernel's SD, in the data's unit. None is Silverman's rule for each snippet.
+    {shared}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy import ShannonEntropy, Trials
+    >>> trials = Trials(np.random.default_rng(0).standard_normal((4, 2, 1280)), 128, ["F3", "F4"])
+    >>> features = ShannonEntropy(snippet_length=0.1).set_output(transform="pandas")
+    >>> features.fit_transform(trials).columns.tolist()
+    ['shannon_F3', 'shannon_F4']
+    """
+
+    _prefix = "shannon"
+    _function = staticmethod(shannon_entropy)
+
+    def __init__(
+        self,
+        *,
+        bandwidth: float | None = None,
+        snippet_length: float | None = None,
+        on_undefined: str = "warn",
+        sfreq: float | None = None,
+        ch_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        memory: Folder = None,
+    ) -> None:
+        self.bandwidth = bandwidth
+        self.snippet_length = snippet_length
+        self.on_undefined = on_undefined
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.memory = memory
