@@ -94,3 +94,10 @@ def report_undefined(
     causes = " or ".join(text for applies, text, _ in found if applies)
     mends = " ".join(text for applies, _, text in found if applies)
     announce_undefined(f"{name} is undefined (NaN){where}: {causes}. {mends}", on_undefined)
+
+
+def shannon_bits(weights: np.ndarray) -> FloatArray:
+    """The entropy of the distribution along the last axis, or NaN if it has no weight."""
+    total = weights.sum(axis=-1, keepdims=True)
+    shares = weights / np.where(total > 0, total, np.nan)
+    return 0.0 - (shares * np.log2(np.where(shares > 0, shares, 1))).sum(axis=-1)

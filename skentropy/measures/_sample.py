@@ -1,0 +1,131 @@
+"""Sample entropy and its quadratic form."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import check_positive
+from .._kernels.template_matches import count_self_matches
+from .._typing import FloatArray, IntArray
+from ._cores import has_core
+from ._frame import as_rows, finish
+from ._templates import check_templates, log_ratio, tolerances
+
+
+def _count(
+    x: Any, m: Any, r: Any, delay: Any, tolerance: Any, ddof: Any, reference: FloatArray | None
+) -> tuple[IntArray, FloatArray]:
+    signals, m, delay = check_templates(x, m, delay)
+    absolute = tolerances(signals, r, tolerance, ddof, reference)
+    counts = count_self_matches(as_rows(signals), m, delay, absolute.ravel())
+    return counts.reshape(2, *absolute.shape), absolute
+
+
+def _sample_core(
+    x: Any, *, pool: bool = False, reference: FloatArray | None = None, **parameters: Any
+) -> FloatArray:
+    return log_ratio(_count(x, **parameters, reference=reference)[0], pool)
+
+
+def _quadratic_core(
+    x: Any, *, pool: bool = False, reference: FloatArray | None = None, **parameters: Any
+) -> FloatArray:
+    if parameters["tolerance"] is not None:
+        check_positive("tolerance", parameters["tolerance"])
+    counts, absolute = _count(x, **parameters, reference=reference)
+    amplitude = np.log(2 * absolute)
+    if pool:
+        n_defined = np.maximum((~np.isnan(amplitude)).sum(axis=0), 1)
+        amplitude = np.nansum(amplitude, axis=0) / n_defined
+    return log_ratio(counts, pool) + amplitude
+
+
+@has_core(_sample_core)
+def sample_entropy(
+    x: ArrayLike,
+    m: int = 2,
+    r: float = 0.2,
+    *,
+    delay: int = 1,
+    tolerance: float | None = None,
+    ddof: int = 0,
+    on_undefined: str = "warn",
+) -> Any:
+    """Sample entropy, −ln(A / B), in nats.
+
+    B and A count the pairs of templates that match at length m and m + 1, among the same first
+    N − m · delay templates and without self-matches. Two templates match if no two of their
+    samples differ by more than the tolerance (Richman and Moorman, 2000).
+
+    Parameters
+    ----------
+    x : array-like of shape (..., n_times)
+        The signals.
+    m : int, default=2
+        The length of a template.
+    r : float, default=0.2
+        The tolerance, as a fraction of each signal's SD.
+    delay : int, default=1
+        The step between a template's samples.
+    tolerance : float, optional
+        An absolute tolerance, in the unit of ``x``, that replaces ``r``.
+    ddof : {0, 1}, default=0
+        The SD divides by N − ddof.
+    on_undefined : {"warn", "raise"}, default="warn"
+        With no match or a flat signal, give NaN and a warning, or an error.
+
+    Returns
+    -------
+    float or array of shape (...)
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy.measures import sample_entropy
+    >>> round(sample_entropy(np.random.default_rng(0).standard_normal(300)), 6)
+    2.26931
+    """
+    values = _sample_core(x, m=m, r=r, delay=delay, tolerance=tolerance, ddof=ddof)
+    return finish("Sample entropy", values, np.asarray(x), on_undefined)
+
+
+@has_core(_quadratic_core)
+def quadratic_sample_entropy(
+    x: ArrayLike,
+    m: int = 1,
+    r: float = 0.25,
+    *,
+    delay: int = 1,
+    tolerance: float | None = None,
+    ddof: int = 0,
+    on_undefined: str = "warn",
+) -> Any:
+    """Quadratic sample entropy: sample entropy plus ln(2 × the absolute tolerance).
+
+    The added term follows the signal's amplitude (Lake and Moorman, 2011). So a change of unit
+    shifts every value by one constant, and z-scoring first removes the point of the measure.
+
+    Parameters
+    ----------
+    x : array-like of shape (..., n_times)
+        The signals.
+    m : int, default=1
+        The length of a template.
+    r : float, default=0.25
+        The tolerance, as a fraction of each signal's SD.
+    delay, tolerance, ddof, on_undefined
+        As in :func:`sample_entropy`.
+
+    Returns
+    -------
+    float or array of shape (...)
+
+    Examples
+    --------
+    >>> from skentropy.measures import quadratic_sample_entropy
+    >>> round(quadratic_sample_entropy([0, 5, 0, 5, 0, 5], tolerance=1), 4)  # 0 + ln 2
+    0.6931
+    """
+    values = _quadratic_core(x, m=m, r=r, delay=delay, tolerance=tolerance, ddof=ddof)
+    return finish("Quadratic sample entropy", values, np.asarray(x), on_undefined)

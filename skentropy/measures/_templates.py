@@ -1,0 +1,55 @@
+"""What the measures that compare templates have in common."""
+
+from typing import Any
+
+import numpy as np
+
+from .._checks import check_choice, check_integer, check_positive
+from .._kernels.ranks import flat_rows
+from .._typing import BoolArray, FloatArray, IntArray
+from ._frame import as_rows, check_signals
+
+
+def check_templates(
+    x: Any, m: Any, delay: Any, *, name: str = "x", min_ndim: int = 1
+) -> tuple[FloatArray, int, int]:
+    """The signals, m and the delay, if they give at least two templates of length m + 1."""
+    m, delay = check_integer("m", m), check_integer("delay", delay)
+    reason = f"with m={m} and delay={delay}"
+    return check_signals(x, m * delay + 2, reason, name=name, min_ndim=min_ndim), m, delay
+
+
+def check_ddof(ddof: Any) -> int:
+    check_choice("ddof", check_integer("ddof", ddof, 0), (0, 1))
+    return int(ddof)
+
+
+def flat_signals(signals: FloatArray) -> BoolArray:
+    """Which of some checked signals are constant. It stops at a signal's first change."""
+    return flat_rows(as_rows(signals)).reshape(signals.shape[:-1])
+
+
+def standard_deviations(signals: FloatArray, ddof: int) -> FloatArray:
+    """Each signal's SD, or NaN if it is flat or its squares leave the range of float64."""
+    spread = signals.std(axis=-1, ddof=ddof)
+    return np.where(flat_signals(signals) | (spread == 0) | (spread == np.inf), np.nan, spread)
+
+
+def tolerances(
+    signals: FloatArray, r: Any, tolerance: Any, ddof: Any, reference: FloatArray | None
+) -> FloatArray:
+    """The absolute tolerance of each signal. It is NaN where r × SD is undefined."""
+    ddof = check_ddof(ddof)
+    result = np.empty(signals.shape[:-1])
+    if tolerance is not None:
+        result[...] = check_positive("tolerance", tolerance, allow_zero=True)
+    else:
+        spread = standard_deviations(signals if reference is None else reference, ddof)
+        result[...] = check_positive("r", r) * spread
+    return result
+
+
+def log_ratio(counts: IntArray | FloatArray, pool: bool) -> FloatArray:
+    """ln(B / A) from A and B stacked on the first axis, or NaN if either is zero."""
+    longer, shorter = counts.sum(axis=1) if pool else counts
+    return np.log(shorter / np.where((longer > 0) & (shorter > 0), longer, np.nan))
