@@ -1,8 +1,12 @@
-"""The extrema of a signal's projections, and the knots of the envelopes through them.
+"""The extrema of a signal's projections, which are the knots of its envelopes.
 
 A projection is never stored. Only the signs of its steps matter, and a step of the projection is
-the projection of the signal's step. So 32 steps are projected at once, and kept as two bits each:
-rising and falling. Extrema are the places where these bits flip.
+the projection of the signal's step. So a block of steps is projected at once, and kept as two bits
+each: rising and falling. Extrema are the places where these bits flip.
+
+Maxima and minima alternate, so one list holds the knots of both envelopes, each at every second
+place. The extrema start at ``FIRST``, and the knots reflected past the ends go before and after
+them. Knot j lies at ``times[j]`` and carries the signal's value at ``samples[j]``.
 """
 
 from typing import Any
@@ -13,11 +17,15 @@ from numba import types
 from numba.extending import intrinsic
 
 from .._typing import FloatArray, IntArray
-from .jit import inline, kernel
-from .simd import as_bits, load, multiply_add, repeat
+from .jit import kernel
+from .simd import as_bits, convert, load, multiply_add, repeat, store
 
-WORD = 64
-HALF_WORD = 32
+BLOCK = 32
+WORD = 2 * BLOCK
+FIRST = 4
+_WIDTH = 8
+# Room for the reflected knots, and for vectors to read past the last one.
+EXTRA_KNOTS = 2 * FIRST + 2 * _WIDTH
 _ONE = np.uint64(1)
 
 
@@ -31,110 +39,110 @@ def _lowest_bit(typing: Any, word: Any) -> Any:
 def mark_slopes(steps: FloatArray, directions: FloatArray, ties: FloatArray, slopes: Any) -> None:
     """Set ``slopes[k, word]`` to the bits of direction k's rising and falling steps.
 
-    ``steps`` has the shape (half words, channels, 32). A step within ``ties[k]`` of zero is level.
+    ``steps`` has the shape (words, channels, 64). A step within ``ties[k]`` of zero is level.
     """
     n_channels = steps.shape[1]
-    for word in range(len(steps) // 2):
+    for word in range(len(steps)):
         for k in range(len(directions)):
-            rising = falling = 0
-            for half in range(2):
-                start = (2 * word + half) * n_channels * HALF_WORD
-                step = repeat(0.0, HALF_WORD)
-                for c in range(n_channels):
-                    channel = load(steps, start + c * HALF_WORD, HALF_WORD)
-                    step = multiply_add(channel, directions[k, c], step)
-                rising |= as_bits(step > ties[k]) << half * HALF_WORD
-                falling |= as_bits(step < -ties[k]) << half * HALF_WORD
-            slopes[k, word, 0] = rising
-            slopes[k, word, 1] = falling
+            step = repeat(0.0, WORD)
+            for c in range(n_channels):
+                channel = load(steps, (word * n_channels + c) * WORD, WORD)
+                step = multiply_add(channel, directions[k, c], step)
+            slopes[k, word, 0] = as_bits(step > ties[k])
+            slopes[k, word, 1] = as_bits(step < -ties[k])
 
 
 @kernel
-def find_extrema(slopes: Any, extrema: IntArray) -> tuple[int, bool]:
-    """Fill ``extrema`` from one direction's slopes. Return their number, and if the last is a peak.
+def find_extrema(slopes: Any, k: int, samples: IntArray, reached: IntArray) -> tuple[int, bool]:
+    """List direction k's extrema. Return the place after the last, and whether that is a peak.
 
-    Maxima and minima alternate. That of a level run lies at the run's middle.
+    The extremum of a level run lies at the run's middle. ``reached[block]`` becomes the place after
+    the last extremum at or before the block's first sample.
     """
-    count = np.uint64(0)
+    for block in range(len(reached)):
+        reached[block] = 0
+    stop = np.uint64(FIRST)
     previous = -2  # the last step that was not level
     rose = np.uint64(0)
-    for word in range(len(slopes)):
-        rising, start = slopes[word, 0], word * WORD
-        moving = rising | slopes[word, 1]
-        if previous == start - 1 and ~moving == 0:
-            flips = rising ^ (rising << _ONE | rose)
+    for word in range(slopes.shape[1]):
+        rising, start = slopes[k, word, 0], word * WORD
+        moving = rising | slopes[k, word, 1]
+        if word == 0 and moving & _ONE:
+            previous, rose = -1, rising & _ONE
+        if previous == start - 1 and moving and moving & (moving + _ONE) == 0:
+            # No step is level, except perhaps the last ones.
+            flips = (rising ^ (rising << _ONE | rose)) & moving
             while flips:
-                extrema[count] = start + _lowest_bit(flips)
-                count += _ONE
+                samples[stop] = sample = start + _lowest_bit(flips)
+                stop += _ONE
+                reached[np.uint64(sample + BLOCK - 1) // np.uint64(BLOCK)] = stop
                 flips &= flips - _ONE
-            previous, rose = start + WORD - 1, rising >> np.uint64(WORD - 1)
+            bit = _lowest_bit(moving ^ moving >> _ONE)
+            previous, rose = start + bit, rising >> np.uint64(bit)
             continue
         while moving:
             bit = _lowest_bit(moving)
             rises = rising >> np.uint64(bit) & _ONE
-            extrema[count] = (previous + 1 + start + bit) >> 1
-            count += (rises ^ rose) & np.uint64(previous >= 0)
+            if rises != rose and previous >= 0:
+                samples[stop] = sample = (previous + 1 + start + bit) // 2
+                stop += _ONE
+                reached[(sample + BLOCK - 1) // BLOCK] = stop
             previous, rose = start + bit, rises
             moving &= moving - _ONE
-    return int(count), bool(rose == 0)
-
-
-@inline
-def _from_end(extrema: IntArray, count: int, last: int, right: bool, i: int) -> int:
-    """How far the i-th extremum from one end is from that end, or -1 if there is none."""
-    if i >= count:
-        return -1
-    return last - extrema[count - 1 - i] if right else extrema[i]
+    latest = FIRST
+    for block in range(len(reached)):
+        reached[block] = latest = max(latest, reached[block])
+    return np.int64(stop), rose == 0
 
 
 @kernel
-def _mirror(
-    extrema: IntArray, count: int, last: int, right: bool, inside: bool, outer: bool
-) -> tuple[int, int, int]:
-    """The pivot and the two samples that an envelope reflects, as distances from the end.
+def _reflect(
+    samples: IntArray, times: FloatArray, outer: int, way: int, count: int, end: int, inside: bool
+) -> tuple[int, int]:
+    """Add the knots past one end, and return the places of the two envelopes' outermost ones.
 
-    ``outer`` says whether the envelope passes through the extremum nearest to the end, and
-    ``inside`` whether the end's own sample is on that extremum's side of the next one.
+    The extremum nearest to the ``end`` sample is at ``outer``, and the others follow in the
+    direction ``way``. Its envelope comes first. ``inside`` says whether the end's own value is on
+    that extremum's side of the next one.
     """
-    e1, e2 = _from_end(extrema, count, last, right, 0), _from_end(extrema, count, last, right, 1)
-    e3, e4 = _from_end(extrema, count, last, right, 2), _from_end(extrema, count, last, right, 3)
-    e5 = _from_end(extrema, count, last, right, 4)
+    # Distances from the end. Extrema that do not exist are negative.
+    e1, e2 = way * (samples[outer] - end), way * (samples[outer + way] - end)
+    e3 = way * (samples[outer + 2 * way] - end)
+    e4 = way * (samples[outer + 3 * way] - end) if count > 3 else -1
+    e5 = way * (samples[outer + 4 * way] - end) if count > 4 else -1
     if not inside:
-        return (0, e1, e3) if outer else (0, 0, e2)
-    if 2 * e1 > min(max(e3, e5), max(e2, e4)):  # reflections about e1 would not reach the end
-        return (0, e1, e3) if outer else (0, e2, e4)
-    return (e1, e3, e5) if outer else (e1, e2, e4)
+        pivot, reflected = 0, (0, e1, e2, e3)
+    elif 2 * e1 > min(max(e3, e5), max(e2, e4)):  # reflections about e1 would not reach the end
+        pivot, reflected = 0, (e2, e1, e4, e3)
+    else:
+        pivot, reflected = e1, (e2, e3, e4, e5)
+    for i in range(4):
+        place = outer - way * (i + 1)
+        samples[place] = end + way * reflected[i]
+        times[place] = end + way * (2 * pivot - reflected[i])
+    return outer - way * (2 if reflected[3] < 0 else 4), outer - way * (
+        1 if reflected[2] < 0 else 3
+    )
 
 
 @kernel
-def place_knots(
-    extrema: IntArray,
-    count: int,
-    kind: int,
-    last: int,
-    inside: tuple[bool, bool],
-    times: IntArray,
+def complete_knots(
     samples: IntArray,
-) -> int:
-    """Fill in the knots of the envelope through ``extrema[kind::2]``, and return their number.
+    stop: int,
+    last_sample: int,
+    inside: tuple[bool, bool],
+    times: FloatArray,
+    inverse_widths: FloatArray,
+) -> tuple[tuple[int, int], tuple[int, int]]:
+    """Add the reflected knots, and the reciprocal of the distance from each knot to its next.
 
-    The knot at ``times[i]`` carries the signal's value at ``samples[i]``. The two differ only for
-    the knots that are reflected past the ends, 0 and ``last``.
+    Returns the places of the first knots of the even and the odd envelope, and of their last ones.
     """
-    n = 0
-    pivot, near, far = _mirror(extrema, count, last, False, inside[0], kind == 0)
-    for sample in (far, near):
-        if sample >= 0:
-            times[n], samples[n] = 2 * pivot - sample, sample
-            n += 1
-    n_inner = (count - kind + 1) // 2
-    for i in range(n_inner):
-        knot = np.uint64(n + i)
-        times[knot] = samples[knot] = extrema[np.uint64(kind + 2 * i)]
-    n += n_inner
-    pivot, near, far = _mirror(extrema, count, last, True, inside[1], kind != count % 2)
-    for sample in (near, far):
-        if sample >= 0:
-            times[n], samples[n] = last - (2 * pivot - sample), last - sample
-            n += 1
-    return n
+    for j in range(0, stop, _WIDTH):
+        store(times, j, convert(load(samples, j, _WIDTH), np.float64))
+    count = stop - FIRST
+    firsts = _reflect(samples, times, np.int64(FIRST), np.int64(1), count, np.int64(0), inside[0])
+    a, b = _reflect(samples, times, stop - 1, np.int64(-1), count, last_sample, inside[1])
+    for j in range(0, stop + 2, _WIDTH):
+        store(inverse_widths, j, 1.0 / (load(times, j + 2, _WIDTH) - load(times, j, _WIDTH)))
+    return firsts, (a, b) if count % 2 else (b, a)

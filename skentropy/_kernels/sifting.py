@@ -13,65 +13,42 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._typing import FloatArray, IntArray
-from .extrema import HALF_WORD, find_extrema, mark_slopes, place_knots
+from .extrema import BLOCK, FIRST, WORD, complete_knots, find_extrema, mark_slopes
 from .jit import kernel
-from .simd import load, repeat, store, total
-from .splines import (
-    BLOCK,
-    add_spline,
-    add_squared_gaps,
-    advance,
-    index_knots,
-    load_cubic,
-    solve,
-    width_of,
-)
+from .simd import convert, load, repeat, store, total
+from .splines import add_distances, add_starts, fused, solve, square_root, width_of
 
+# The directions are summed in this many parts, whatever the number of threads, so that the order
+# of the additions, and with it every bit of the result, is fixed.
+N_PARTS = 4
 N_LEVELS = 2 * BLOCK + 1
 _MARGIN = 1.1
 _LEAST_DECAY = 1.1
 
 
 class Scratch(NamedTuple):
-    """One thread's working arrays. Those with a first axis of 2 have it for the two envelopes."""
+    """One thread's working arrays."""
 
     slopes: Any
-    extrema: IntArray
-    times: IntArray
     samples: IntArray
-    pieces: IntArray
-    widths: FloatArray
+    reached: IntArray
+    times: FloatArray
+    inverse_widths: FloatArray
     factors: FloatArray
     curves: FloatArray
-    cubics: FloatArray
-    block_jumps: FloatArray
+    gaps: FloatArray
+    cubes: FloatArray
+    kinks: FloatArray
     squares: FloatArray
 
 
 @kernel
-def _projected_change(rows: FloatArray, direction: FloatArray, start: int, stop: int) -> float:
-    size = rows.shape[2]
-    change = 0.0
-    for c in range(len(direction)):
-        group, lane = divmod(c, size)
-        change += direction[c] * (rows[group, stop, lane] - rows[group, start, lane])
-    return change
-
-
-@kernel
-def _reaches(
-    rows: FloatArray, direction: FloatArray, extrema: IntArray, count: int, floor: float
-) -> bool:
-    """Whether the projection's greatest value, at an extremum or an end, is at least ``floor``."""
-    size = rows.shape[2]
-    for i in range(count + 2):
-        time = extrema[i] if i < count else (i - count) * (rows.shape[1] - 1)
-        value = 0.0
-        for c in range(len(direction)):
-            value += direction[c] * rows[c // size, time, c % size]
-        if value >= floor:
-            return True
-    return False
+def _project(rows: FloatArray, directions: FloatArray, k: int, sample: int, lanes: Any) -> float:
+    size = width_of(lanes)
+    value = 0.0
+    for c in range(directions.shape[1]):
+        value += directions[k, c] * rows[c // size, sample, c % size]
+    return value
 
 
 @kernel
@@ -84,71 +61,89 @@ def add_envelopes(
     watched: IntArray,
     starts: FloatArray,
     jumps: FloatArray,
-    gaps: FloatArray,
+    distances: FloatArray,
     work: Scratch,
     lanes: Any,
 ) -> int:
     """Sum the envelopes of the usable directions, and return how many were usable.
 
-    Both envelopes are added to ``starts`` and ``jumps``. ``gaps[j]`` becomes the sum of the
-    distances between the two in block ``watched[j]``.
+    Both envelopes are added to ``starts`` and ``jumps``. ``distances[i]`` becomes the sum of the
+    distances between the two in block ``watched[i]``.
     """
-    last = rows.shape[1] - 1
-    extrema, times, samples, pieces = work.extrema, work.times, work.samples, work.pieces
-    widths, curves, cubics, squares = work.widths, work.curves, work.cubics, work.squares
-    mark_slopes(steps, directions, ties, work.slopes)
-    gaps[: len(watched)] = 0.0
-    n_knots = np.empty(2, np.int64)
+    size, last = width_of(lanes), rows.shape[1] - 1
+    (
+        slopes,
+        samples,
+        reached,
+        times,
+        inverse_widths,
+        factors,
+        curves,
+        gaps,
+        cubes,
+        kinks,
+        squares,
+    ) = work
+    mark_slopes(steps, directions, ties, slopes)
+    for i in range(len(watched)):
+        store(distances, i * BLOCK, repeat(0.0, BLOCK))
     n_usable = 0
     for k in range(len(directions)):
-        direction = directions[k]
-        count, ends_on_peak = find_extrema(work.slopes[k], extrema)
-        if count < 3 or (floor > -np.inf and not _reaches(rows, direction, extrema, count, floor)):
+        stop, ends_on_peak = find_extrema(slopes, k, samples, reached)
+        if stop < FIRST + 3:
+            continue
+        at_start = _project(rows, directions, k, np.int64(0), lanes)
+        at_end = _project(rows, directions, k, last, lanes)
+        highest, j = max(at_start, at_end), FIRST
+        while highest < floor and j < stop:
+            highest = _project(rows, directions, k, samples[j], lanes)
+            j += 1
+        if highest < floor:
             continue
         n_usable += 1
         last_side = 1.0 if ends_on_peak else -1.0
-        first_side = last_side if count % 2 else -last_side
+        first_side = last_side if stop % 2 else -last_side
         inside = (
-            first_side * _projected_change(rows, direction, extrema[1], 0) > ties[k],
-            last_side * _projected_change(rows, direction, extrema[count - 2], last) > ties[k],
+            first_side * (at_start - _project(rows, directions, k, samples[FIRST + 1], lanes))
+            > ties[k],
+            last_side * (at_end - _project(rows, directions, k, samples[stop - 2], lanes))
+            > ties[k],
         )
-        for e in range(2):
-            n_knots[e] = place_knots(extrema, count, e, last, inside, times[e], samples[e])
-            index_knots(times[e], n_knots[e], widths[e], pieces[e])
+        firsts, lasts = complete_knots(samples, stop, last, inside, times, inverse_widths)
         for group in range(len(rows)):
-            for e in range(2):
+            own, own_jumps = rows[group], jumps[group]
+            for parity in range(2):
                 solve(
-                    rows[group], samples[e], n_knots[e], widths[e], work.factors, curves[e], lanes
-                )
-                add_spline(
-                    rows[group], times[e], samples[e], n_knots[e], widths[e], pieces[e],
-                    curves[e], cubics[e], starts[group], jumps[group], lanes,
+                    own, samples, times, inverse_widths, firsts[parity], lasts[parity],
+                    factors, curves, own_jumps, lanes,
                 )  # fmt: skip
-            add_squared_gaps(
-                watched, times, widths, pieces, curves, cubics, work.block_jumps, squares, lanes
-            )
-        for j in range(len(watched)):
-            for t in range(BLOCK):
-                gaps[j, t] += np.sqrt(squares[j, t])
-                squares[j, t] = 0.0
+            add_starts(
+                own, samples, times, inverse_widths, firsts, lasts, reached,
+                curves, starts[group], gaps, lanes,
+            )  # fmt: skip
+            n_left = directions.shape[1] - group * size
+            add_distances(
+                watched, samples, inverse_widths, reached, curves, gaps,
+                min(n_left, size), n_left <= size, cubes, kinks, squares, distances, lanes,
+            )  # fmt: skip
     return n_usable
 
 
 @kernel
-def take_steps(rows: FloatArray, steps: FloatArray, start: int, stop: int) -> None:
+def take_steps(rows: FloatArray, steps: FloatArray, start: int, stop: int, lanes: Any) -> None:
     """Write the steps from each sample in ``start:stop`` to the next, channel by channel."""
-    size = rows.shape[2]
-    stop = min(stop, rows.shape[1] - 1)
-    for half in range(start // HALF_WORD, (stop + HALF_WORD - 1) // HALF_WORD):
-        first = half * HALF_WORD
-        for c in range(steps.shape[1]):
-            group, lane = np.uint64(c // size), np.uint64(c % size)
-            for t in range(max(start, first), min(stop, first + HALF_WORD)):
-                step = rows[group, np.uint64(t + 1), lane] - rows[group, np.uint64(t), lane]
-                steps[np.uint64(half), c, np.uint64(t - first)] = step
+    size, n_times = width_of(lanes), rows.shape[1]
+    for group in range(len(rows)):
+        for t in range(max(start, 0), min(stop, n_times - 1)):
+            word, bit = np.uint64(t // WORD), np.uint64(t % WORD)
+            for lane in range(size):
+                c = group * size + lane
+                if c < steps.shape[1]:
+                    step = rows[group, np.uint64(t + 1), lane] - rows[group, np.uint64(t), lane]
+                    steps[word, np.uint64(c), bit] = step
 
 
-@kernel
+@fused
 def subtract_mean(
     rows: FloatArray,
     starts: FloatArray,
@@ -167,42 +162,50 @@ def subtract_mean(
     left zero for the next sift. The step out of the last block is left to the caller.
     """
     size = width_of(lanes)
-    n_groups, n_times = rows.shape[:2]
-    n_blocks, padded = starts.shape[2], jumps.shape[2]
+    n_parts, n_groups, n_times = jumps.shape[:3]
     zero = repeat(0.0, size)
     for block in range(first_block, stop_block):
         start = block * BLOCK
         length = min(BLOCK, n_times - start)
-        offsets[block] = 0.0
+        store(offsets, start, repeat(0.0, BLOCK))
         for group in range(n_groups):
-            cubic = (zero, zero, zero, zero)
-            for part in range(len(starts)):
-                at = ((part * n_groups + group) * n_blocks + block) * 4 * size
-                a, b, c, d = load_cubic(starts, at, lanes)
-                cubic = (cubic[0] + a, cubic[1] + b, cubic[2] + c, cubic[3] + d)
+            value = slope = square = term = zero
+            for part in range(n_parts):
+                at = ((part * n_groups + group) * starts.shape[2] + block) * 4 * size
+                value += load(starts, at, size)
+                slope += load(starts, at + size, size)
+                square += load(starts, at + 2 * size, size)
+                term += load(starts, at + 3 * size, size)
                 for power in range(4):
                     store(starts, at + power * size, zero)
             for t in range(length):
-                jump = zero
-                for part in range(len(jumps)):
-                    at = ((part * n_groups + group) * padded + start + t) * size
-                    jump = jump + load(jumps, at, size)
-                    store(jumps, at, zero)
-                if t:
-                    cubic = advance(cubic, jump)
-                mean = cubic[0] * (0.5 / n_usable)
                 at = (group * n_times + start + t) * size
+                jump = zero
+                for part in range(N_PARTS):
+                    if part < n_parts:
+                        jump += load(jumps, at + part * n_groups * n_times * size, size)
+                        store(jumps, at + part * n_groups * n_times * size, zero)
+                if t:
+                    value += slope + square + term
+                    slope += square * 2.0 + term * 3.0
+                    square += term * 3.0
+                    term += jump
+                mean = value * (0.5 / n_usable)
                 store(sifted, at, load(rows, at, size) - mean)
-                offsets[block, t] += total(mean * mean)
-        for t in range(BLOCK):
-            offsets[block, t] = np.sqrt(offsets[block, t])
-        take_steps(sifted, steps, max(start - 1, first_block * BLOCK), start + length - 1)
+                offsets[np.uint64(block), t] += total(mean * mean)
+        take_steps(sifted, steps, max(start - 1, first_block * BLOCK), start + length - 1, lanes)
+        store(offsets, start, square_root(load(offsets, start, BLOCK)))
+
+
+@kernel
+def _count(mask: Any) -> int:
+    return total(convert(mask, np.int8))
 
 
 @kernel
 def count_excess(
     offsets: FloatArray,
-    gaps: FloatArray,
+    distances: FloatArray,
     n_usable: int,
     watched: IntArray,
     usual: float,
@@ -214,19 +217,15 @@ def count_excess(
     Each watched block's mean amplitude is noted in ``amplitudes``.
     """
     n_over = n_far_over = 0
-    amplitude = np.empty(BLOCK)
-    for j in range(len(watched)):
-        block = np.uint64(watched[j])
-        for t in range(BLOCK):
-            amplitude[t] = 0.0
-        for part in range(len(gaps)):
-            for t in range(BLOCK):
-                amplitude[t] += gaps[part, j, t] * (0.5 / n_usable)
-        for t in range(BLOCK):
-            n_over += offsets[block, t] > usual * amplitude[t]
-            n_far_over += offsets[block, t] > limit * amplitude[t]
-        # Not the whole block, which may run past the signal's end.
-        amplitudes[block] = amplitude[BLOCK // 2 if watched[j] < len(offsets) - 1 else 0]
+    for i in range(len(watched)):
+        amplitude = repeat(0.0, BLOCK)
+        for part in range(len(distances)):
+            amplitude += load(distances, (part * len(offsets) + i) * BLOCK, BLOCK)
+        amplitude = amplitude * (0.5 / n_usable)
+        offset = load(offsets, watched[i] * BLOCK, BLOCK)
+        n_over += _count(offset > amplitude * usual)
+        n_far_over += _count(offset > amplitude * limit)
+        amplitudes[watched[i]] = total(amplitude) / BLOCK
     return n_over, n_far_over
 
 
@@ -251,10 +250,8 @@ def choose_blocks(
     n_excess = 0
     for block in range(n_blocks):
         bound = usual * amplitudes[block]
-        n_over = n_twice = 0
-        for t in range(BLOCK):
-            n_over += offsets[block, t] > bound
-            n_twice += offsets[block, t] > 2.0 * bound
+        offset = load(offsets, block * BLOCK, BLOCK)
+        n_over, n_twice = _count(offset > bound), _count(offset > 2.0 * bound)
         excess[block], levels[block] = n_over, n_over + n_twice
         by_level[n_over + n_twice] += n_over
         n_excess += n_over

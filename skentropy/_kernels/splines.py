@@ -6,8 +6,7 @@ of the cubic coefficient at each knot. Splines in that form add up knot by knot,
 does not grow with the samples between knots, and only their sum is ever evaluated. Starting afresh
 in each block keeps rounding errors, which grow with the cube of the distance, near 1e-12.
 
-A cubic is the tuple of its coefficients, lowest first. ``curves`` holds a sixth of the second
-derivative at each knot.
+Knots are laid out as in ``extrema``. ``curves`` holds a sixth of the second derivative at each.
 """
 
 from typing import Any
@@ -17,11 +16,13 @@ from numba import types
 from numba.extending import intrinsic
 
 from .._typing import FloatArray, IntArray
-from .jit import kernel, kernel_with
-from .simd import load, repeat, store, total
+from .extrema import BLOCK
+from .jit import kernel_with
+from .simd import lane_numbers, load, repeat, store
 
-BLOCK = 32
-_LARGE = 2.0**600
+# The minors of this many rows cannot overflow.
+_ROWS_PER_RESCALING = 24
+_TWO = np.uint64(2)
 
 fused = kernel_with(fastmath={"contract"})
 
@@ -34,174 +35,180 @@ def width_of(typing: Any, lanes: Any) -> Any:
     )
 
 
-@kernel
-def index_knots(times: IntArray, n: int, widths: FloatArray, pieces: IntArray) -> None:
-    """Note each piece's width and its reciprocal, and the piece in which each block starts."""
-    for i in range(n - 1):
-        widths[0, i] = width = np.float64(times[i + 1] - times[i])
-        widths[1, i] = 1.0 / width
-    pieces[:] = 0
-    for i in range(1, n - 1):
-        pieces[np.uint64(min(max(times[i] + BLOCK - 1, 0) // BLOCK, len(pieces) - 1))] = i
-    piece = 0
-    for block in range(len(pieces)):
-        pieces[block] = piece = max(piece, pieces[block])
+@intrinsic
+def square_root(typing: Any, vector: Any) -> Any:
+    from .simd import _call
+
+    return vector(vector), lambda _, builder, __, args: _call(builder, "sqrt", args[0])
 
 
 @fused
 def solve(
     rows: FloatArray,
     samples: IntArray,
-    n: int,
-    widths: FloatArray,
+    times: FloatArray,
+    inverse_widths: FloatArray,
+    first: int,
+    last: int,
     factors: FloatArray,
     curves: FloatArray,
-    lanes: Any,
-) -> None:
-    """Find the not-a-knot spline through ``rows[samples[:n]]``, or the parabola if n is 3."""
-    size = width_of(lanes)
-    value = load(rows, samples[1] * size, size)
-    slope = (value - load(rows, samples[0] * size, size)) * widths[1, 0]
-    reduced = repeat(0.0, size)
-    # The pivots are ratios of leading minors, whose recurrence does not wait for a division.
-    minor, older_minor = 1.0, 0.0
-    above = 0.0
-    for i in range(1, n - 1):
-        following = load(rows, samples[i + 1] * size, size)
-        next_slope = (following - value) * widths[1, i]
-        before, after = widths[0, i - 1], widths[0, i]
-        below, coupling, bend = before, above, next_slope - slope
-        diagonal, above = 2.0 * (before + after), after
-        if i == 1:
-            diagonal, above = before + 2.0 * after, after - before
-            bend = bend * (after / (before + after))
-        elif i == n - 2:
-            below, diagonal = before - after, after + 2.0 * before
-            bend = bend * (before / (before + after))
-        minor, older_minor = diagonal * minor - below * coupling * older_minor, minor
-        inverse = older_minor / minor
-        reduced = bend * inverse - reduced * (below * inverse)
-        store(curves, i * size, reduced)
-        factors[i] = above * inverse
-        value, slope = following, next_slope
-        if minor > _LARGE:
-            minor, older_minor = minor / _LARGE, older_minor / _LARGE
-    if n == 3:
-        reduced = reduced * ((widths[0, 0] + 2.0 * widths[0, 1]) * widths[1, 1] / 3.0)
-        for i in range(3):
-            store(curves, i * size, reduced)
-        return
-    for i in range(n - 3, 0, -1):
-        reduced = load(curves, i * size, size) - reduced * factors[np.uint64(i)]
-        store(curves, i * size, reduced)
-    # Not-a-knot: the two outermost pieces at either end are one cubic.
-    step = reduced - load(curves, 2 * size, size)
-    store(curves, 0, reduced + step * (widths[0, 0] * widths[1, 1]))
-    inner = load(curves, (n - 2) * size, size)
-    step = inner - load(curves, (n - 3) * size, size)
-    store(curves, (n - 1) * size, inner + step * (widths[0, n - 2] * widths[1, n - 3]))
-
-
-@fused
-def add_spline(
-    rows: FloatArray,
-    times: IntArray,
-    samples: IntArray,
-    n: int,
-    widths: FloatArray,
-    pieces: IntArray,
-    curves: FloatArray,
-    cubics: FloatArray,
-    starts: FloatArray,
     jumps: FloatArray,
     lanes: Any,
 ) -> None:
-    """Add a solved spline to the sum in ``starts`` and ``jumps``; keep its own in ``cubics``."""
-    size = width_of(lanes)
-    right = load(curves, size, size)
-    term = (right - load(curves, 0, size)) * widths[1, 0]
-    for i in range(1, n - 1):
-        left, right = right, load(curves, (i + 1) * size, size)
-        next_term = (right - left) * widths[1, i]
-        # A jump at the first or the last sample has no effect, so those outside can go there.
-        at = min(max(times[i], 0), len(rows) - 1) * size
-        store(jumps, at, load(jumps, at, size) + (next_term - term))
-        term = next_term
-    for block in range(len(starts)):
-        piece = pieces[block]
-        i = np.uint64(piece)
-        value = load(rows, samples[i] * size, size)
-        rise = load(rows, samples[np.uint64(piece + 1)] * size, size) - value
-        left, right = load(curves, piece * size, size), load(curves, (piece + 1) * size, size)
-        square, term = left * 3.0, (right - left) * widths[1, i]
-        slope = rise * widths[1, i] - (left + left + right) * widths[0, i]
-        x = np.float64(block * BLOCK - times[i])
-        first = square + term * x
-        second = slope + first * x
-        third = first + term * x
-        cubic = (value + second * x, second + third * x, third + term * x, term)
-        for power in range(4):
-            at = (4 * block + power) * size
-            store(cubics, at, cubic[power])
-            store(starts, at, load(starts, at, size) + cubic[power])
+    """Find the not-a-knot spline through the knots ``first`` to ``last``, and add its ``jumps``.
 
-
-@fused
-def load_cubic(cubics: FloatArray, position: int, lanes: Any) -> Any:
-    size = width_of(lanes)
-    return (
-        load(cubics, position, size),
-        load(cubics, position + size, size),
-        load(cubics, position + 2 * size, size),
-        load(cubics, position + 3 * size, size),
-    )
-
-
-@fused
-def advance(cubic: Any, jump: Any) -> Any:
-    """The same spline's cubic one sample later, where its cubic coefficient changes by ``jump``."""
-    value, slope, square, term = cubic
-    first = square + term
-    third = first + term
-    return value + (slope + first), slope + (first + third), square + term * 3.0, term + jump
-
-
-@fused
-def add_squared_gaps(
-    blocks: IntArray,
-    times: IntArray,
-    widths: FloatArray,
-    pieces: IntArray,
-    curves: FloatArray,
-    cubics: FloatArray,
-    jumps: FloatArray,
-    squares: FloatArray,
-    lanes: Any,
-) -> None:
-    """Add the squared distance between two splines to ``squares[j]``, in each ``blocks[j]``.
-
-    The arrays of the splines have the two on their first axis. ``jumps`` is room for one block.
+    With three knots, it is the parabola.
     """
     size = width_of(lanes)
+    middle = load(rows, samples[first + 2] * size, size)
+    value = load(rows, samples[first + 4] * size, size)
+    slope = (value - middle) * inverse_widths[first + 2]
+    bend = slope - (middle - load(rows, samples[first] * size, size)) * inverse_widths[first]
+    before, after = times[first + 2] - times[first], times[first + 4] - times[first + 2]
+    if last == first + 4:
+        for j in range(first, last + 1, 2):
+            store(curves, j * size, bend * (1.0 / (3.0 * (before + after))))
+        return
+
+    # The pivots are ratios of leading minors, whose recurrence does not wait for a division.
+    inverse = 1.0 / (before + 2.0 * after)
+    above = after - before
+    reduced = bend * (after / (before + after) * inverse)
+    store(curves, (first + 2) * size, reduced)
+    factors[first + 2] = above * inverse
+    for start in range(first + 4, last - 2, 2 * _ROWS_PER_RESCALING):
+        minor, older_minor = 1.0, inverse
+        for row in range(min(_ROWS_PER_RESCALING, (last - 2 - start) // 2)):
+            j = np.uint64(start + 2 * row)
+            following = load(rows, samples[j + _TWO] * size, size)
+            next_slope = (following - value) * inverse_widths[j]
+            before, after = after, times[j + _TWO] - times[j]
+            minor, older_minor = (
+                2.0 * (before + after) * minor - before * above * older_minor,
+                minor,
+            )
+            inverse, above = older_minor / minor, after
+            reduced = (next_slope - slope) * inverse - reduced * (before * inverse)
+            store(curves, np.int64(j) * size, reduced)
+            factors[j] = above * inverse
+            value, slope = following, next_slope
+    bend = (load(rows, samples[last] * size, size) - value) * inverse_widths[last - 2] - slope
+    before, after = after, times[last] - times[last - 2]
+    inverse = 1.0 / (after + 2.0 * before - (before - after) * above * inverse)
+    right = (bend * (before / (before + after)) - reduced * (before - after)) * inverse
+    store(curves, (last - 2) * size, right)
+
+    # The two outermost pieces at either end are one cubic, so only the knots between have jumps.
+    left = reduced - right * factors[last - 4]
+    term = (right - left) * inverse_widths[last - 4]
+    store(curves, (last - 4) * size, left)
+    store(curves, last * size, right + term * after)
+    for row in range((last - first) // 2 - 3):
+        j = np.uint64(last - 6 - 2 * row)
+        right, next_term = left, term
+        left = load(curves, np.int64(j) * size, size) - right * factors[j]
+        store(curves, np.int64(j) * size, left)
+        term = (right - left) * inverse_widths[j]
+        at = samples[j + _TWO] * size
+        store(jumps, at, load(jumps, at, size) + (next_term - term))
+    store(curves, first * size, left - term * (times[first + 2] - times[first]))
+
+
+@fused
+def _shifted(
+    low: Any, high: Any, left: Any, right: Any, width: float, inverse: float, x: float
+) -> Any:
+    """A piece's coefficients, lowest first, at the distance x from its left knot."""
+    term = (right - left) * inverse
+    slope = (high - low) * inverse - (left * 2.0 + right) * width
+    first = left * 3.0 + term * x
+    second, third = slope + first * x, first + term * x
+    return low + second * x, second + third * x, third + term * x, term
+
+
+@fused
+def add_starts(
+    rows: FloatArray,
+    samples: IntArray,
+    times: FloatArray,
+    inverse_widths: FloatArray,
+    firsts: tuple[int, int],
+    lasts: tuple[int, int],
+    reached: IntArray,
+    curves: FloatArray,
+    starts: FloatArray,
+    gaps: FloatArray,
+    lanes: Any,
+) -> None:
+    """Add both envelopes' cubics at each block to ``starts``, and put even less odd in ``gaps``."""
+    size = width_of(lanes)
     zero = repeat(0.0, size)
-    for j in range(len(blocks)):
-        block = np.uint64(blocks[j])
-        start = blocks[j] * BLOCK
-        for kind in range(2):
-            piece = pieces[kind, block]
-            term = load(cubics, ((kind * cubics.shape[1] + blocks[j]) * 4 + 3) * size, size)
-            for i in range(piece + 1, pieces[kind, block + np.uint64(1)] + 1):
-                at = (kind * curves.shape[1] + i) * size
-                change = load(curves, at + size, size) - load(curves, at, size)
-                next_term = change * widths[kind, 1, np.uint64(i)]
-                jump = term - next_term if kind else next_term - term
-                at = min(times[kind, np.uint64(i)] - start, BLOCK) * size
-                store(jumps, at, load(jumps, at, size) + jump)
-                term = next_term
-        a = load_cubic(cubics, blocks[j] * 4 * size, lanes)
-        b = load_cubic(cubics, (cubics.shape[1] + blocks[j]) * 4 * size, lanes)
-        gap = (a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3])
-        for t in range(BLOCK):
-            squares[j, t] += total(gap[0] * gap[0])
-            gap = advance(gap, load(jumps, (t + 1) * size, size))
-            store(jumps, (t + 1) * size, zero)
+    for block in range(len(starts)):
+        even = odd = (zero, zero, zero, zero)
+        for parity in range(2):
+            piece = reached[block] - 1 - ((reached[block] - 1 - parity) & 1)
+            piece = max(min(piece, lasts[parity] - 4), firsts[parity] + 2)
+            j = np.uint64(piece)
+            even, odd = (
+                odd,
+                _shifted(
+                    load(rows, samples[j] * size, size),
+                    load(rows, samples[j + _TWO] * size, size),
+                    load(curves, piece * size, size),
+                    load(curves, (piece + 2) * size, size),
+                    times[j + _TWO] - times[j],
+                    inverse_widths[j],
+                    block * BLOCK - times[j],
+                ),
+            )
+        for power in range(4):
+            at = (4 * block + power) * size
+            store(starts, at, load(starts, at, size) + (even[power] + odd[power]))
+            store(gaps, at, even[power] - odd[power])
+
+
+@fused
+def add_distances(
+    blocks: IntArray,
+    samples: IntArray,
+    inverse_widths: FloatArray,
+    reached: IntArray,
+    curves: FloatArray,
+    gaps: FloatArray,
+    n_channels: int,
+    is_last: bool,
+    cubes: FloatArray,
+    kinks: FloatArray,
+    squares: FloatArray,
+    distances: FloatArray,
+    lanes: Any,
+) -> None:
+    """Add the distance between the two envelopes in each ``blocks[i]`` to ``distances[i]``.
+
+    It is called for each group of channels, and ``squares`` carries the sum to the last group.
+    Here the samples fill the lanes: a block is its cubic, plus a truncated cube for each knot.
+    """
+    size = width_of(lanes)
+    zero = repeat(0.0, BLOCK)
+    x = lane_numbers(zero)
+    for i in range(len(blocks)):
+        block = np.uint64(blocks[i])
+        first, start = reached[block], blocks[i] * BLOCK
+        n_knots = reached[block + np.uint64(1)] - first
+        for knot in range(n_knots):
+            j = first + knot
+            here = load(curves, j * size, size)
+            after = (load(curves, (j + 2) * size, size) - here) * inverse_widths[np.uint64(j)]
+            before = (here - load(curves, (j - 2) * size, size)) * inverse_widths[np.uint64(j - 2)]
+            store(kinks, knot * size, (after - before) * (1.0 - 2.0 * (j & 1)))
+        square = load(squares, i * BLOCK, BLOCK)
+        for c in range(n_channels):
+            gap = (x * gaps[block, 3, c] + gaps[block, 2, c]) * x + gaps[block, 1, c]
+            gap = gap * x + gaps[block, 0, c]
+            for knot in range(n_knots):
+                offset = samples[np.uint64(first + knot)] - start
+                gap += load(cubes, offset * BLOCK, BLOCK) * kinks[knot, c]
+            square += gap * gap
+        if is_last:
+            store(distances, i * BLOCK, load(distances, i * BLOCK, BLOCK) + square_root(square))
+        store(squares, i * BLOCK, zero if is_last else square)

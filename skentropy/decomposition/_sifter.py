@@ -9,13 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._kernels import sifting
-from .._kernels.extrema import HALF_WORD, WORD
-from .._kernels.splines import BLOCK
+from .._kernels.extrema import BLOCK, EXTRA_KNOTS, WORD
+from .._kernels.sifting import N_PARTS
 from .._typing import FloatArray
 
-# The directions are summed in this many parts, whatever the number of threads, so that the order
-# of the additions, and with it every bit of the result, is fixed.
-N_PARTS = 4
 # Below this many samples times directions, a sift is over before another thread has woken.
 _LEAST_WORK_FOR_THREADS = 200_000
 
@@ -53,8 +50,27 @@ def working_bytes(n_times: int, directions: FloatArray, n_threads: int) -> int:
     size = _lane_count(n_channels)
     padded, n_parts = -(-n_channels // size) * size, min(N_PARTS, n_directions)
     shared = (2 + 1.125 * n_parts) * padded + 3 * n_channels + n_parts + 2
-    per_thread = 1.25 * size + 7 + n_directions / n_parts / HALF_WORD
+    per_thread = 1.25 * size + 7 + n_directions / n_parts / BLOCK
     return int(8 * n_times * (shared + min(n_threads, n_parts) * per_thread))
+
+
+def _make_scratch(n_times: int, n_directions: int, size: int) -> sifting.Scratch:
+    n_blocks, most_knots = -(-n_times // BLOCK), n_times + EXTRA_KNOTS
+    cubes = _aligned_zeros(BLOCK + 1, BLOCK)
+    cubes[:] = np.maximum(np.arange(BLOCK) - np.arange(BLOCK + 1)[:, None], 0) ** 3
+    return sifting.Scratch(
+        slopes=np.zeros((n_directions, -(-n_times // WORD), 2), np.uint64),
+        samples=np.zeros(most_knots, np.int64),
+        reached=np.zeros(n_blocks + 1, np.int64),
+        times=_aligned_zeros(most_knots),
+        inverse_widths=_aligned_zeros(most_knots),
+        factors=np.zeros(most_knots),
+        curves=_aligned_zeros(most_knots, size),
+        gaps=_aligned_zeros(n_blocks, 4, size),
+        cubes=cubes,
+        kinks=_aligned_zeros(BLOCK, size),
+        squares=_aligned_zeros(n_blocks, BLOCK),
+    )
 
 
 class Sifter:
@@ -89,10 +105,10 @@ class Sifter:
         n_words = -(-n_times // WORD)
         self._rows = _aligned_zeros(n_groups, n_times, size)
         self._sifted = _aligned_zeros(n_groups, n_times, size)
-        self._steps = _aligned_zeros(2 * n_words, self._n_channels, HALF_WORD)
+        self._steps = _aligned_zeros(n_words, self._n_channels, WORD)
         self._starts = _aligned_zeros(n_parts, n_groups, n_blocks, 4, size)
         self._jumps = _aligned_zeros(n_parts, n_groups, n_times, size)
-        self._gaps = _aligned_zeros(n_parts, n_blocks, BLOCK)
+        self._distances = _aligned_zeros(n_parts, n_blocks, BLOCK)
         self._offsets = _aligned_zeros(n_blocks, BLOCK)
         self._amplitudes = np.zeros(n_blocks)
         self._watched = np.zeros(n_blocks, np.int64)
@@ -100,22 +116,8 @@ class Sifter:
         self._spans = list(
             pairwise(n_blocks * i // self._n_threads for i in range(self._n_threads + 1))
         )
-        most_knots = n_times // 2 + 5
         self._scratch = [
-            sifting.Scratch(
-                slopes=np.zeros((len(self._directions[0]), n_words, 2), np.uint64),
-                extrema=np.zeros(n_times, np.int64),
-                times=np.zeros((2, most_knots), np.int64),
-                samples=np.zeros((2, most_knots), np.int64),
-                pieces=np.zeros((2, n_blocks + 1), np.int64),
-                widths=np.zeros((2, 2, most_knots)),
-                factors=np.zeros(most_knots),
-                curves=_aligned_zeros(2, most_knots, size),
-                cubics=_aligned_zeros(2, n_blocks, 4, size),
-                block_jumps=_aligned_zeros(BLOCK + 1, size),
-                squares=_aligned_zeros(n_blocks, BLOCK),
-            )
-            for _ in range(self._n_threads)
+            _make_scratch(n_times, len(self._directions[0]), size) for _ in range(self._n_threads)
         ]
 
     def sift(self, signal: FloatArray) -> Outcome | None:
@@ -123,7 +125,7 @@ class Sifter:
         rule, n_times, size = self._rule, signal.shape[1], len(self._lanes)
         for c, channel in enumerate(signal):
             self._rows[c // size, :, c % size] = channel
-        sifting.take_steps(self._rows, self._steps, 0, n_times)
+        sifting.take_steps(self._rows, self._steps, 0, n_times, self._lanes)
         allowed = rule.share * n_times
         # At first nearly every sample is in excess, so any blocks will do.
         watched = self._every_block[: 0 if rule.fixed else int(1.5 * allowed / BLOCK) + 1]
@@ -134,7 +136,7 @@ class Sifter:
             if not rule.fixed:
                 fails = self._fails(n_usable, watched)
                 if not fails and len(watched) < self._n_blocks:
-                    sifting.take_steps(self._rows, self._steps, 0, n_times)
+                    sifting.take_steps(self._rows, self._steps, 0, n_times, self._lanes)
                     watched = self._every_block
                     fails = self._fails(self._try_sift(watched), watched)
                 if not fails:
@@ -156,7 +158,7 @@ class Sifter:
             return sum(
                 sifting.add_envelopes(
                     self._rows, self._steps, self._directions[part], self._ties[part], self._floor,
-                    watched, self._starts[part], self._jumps[part], self._gaps[part],
+                    watched, self._starts[part], self._jumps[part], self._distances[part],
                     self._scratch[thread], self._lanes,
                 )
                 for part in range(thread, len(self._directions), self._n_threads)
@@ -172,7 +174,9 @@ class Sifter:
         if n_usable := self._on_threads(add_envelopes):
             self._on_threads(subtract_mean)
             for seam, _ in self._spans[1:]:
-                sifting.take_steps(self._sifted, self._steps, seam * BLOCK - 1, seam * BLOCK)
+                sifting.take_steps(
+                    self._sifted, self._steps, seam * BLOCK - 1, seam * BLOCK, self._lanes
+                )
         return n_usable
 
     def _on_threads(self, work: Callable[[int], int]) -> int:
@@ -182,7 +186,13 @@ class Sifter:
     def _fails(self, n_usable: int, watched: np.ndarray) -> bool:
         rule = self._rule
         n_over, n_far_over = sifting.count_excess(
-            self._offsets, self._gaps, n_usable, watched, rule.usual, rule.limit, self._amplitudes
+            self._offsets,
+            self._distances,
+            n_usable,
+            watched,
+            rule.usual,
+            rule.limit,
+            self._amplitudes,
         )
         return n_far_over > 0 or n_over / self._rows.shape[1] > rule.share
 
