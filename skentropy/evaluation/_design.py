@@ -124,8 +124,8 @@ class Splitting:
         self.n_folds = max(2, min(len(self.own_folds), smallest, 10))
 
     def folds(self, protocol: str, design: Design) -> Folds:
-        """The folds of "stratified" or "by_subject"."""
-        if protocol == self.own_protocol:
+        """A protocol's folds. Shuffled labels get their own: stale strata would score too low."""
+        if protocol.removesuffix("_centered") == self.own_protocol:
             return self.own_folds if design is self.design else self._split(design)
         if protocol == "stratified":
             return design.stratified_folds(self.n_folds, self.seed)

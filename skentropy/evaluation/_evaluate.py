@@ -1,7 +1,7 @@
 """One call that scores an estimator in every way that a reader should ask for."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -12,14 +12,14 @@ from sklearn.utils import check_random_state
 from sklearn.utils.parallel import Parallel, delayed
 from tqdm.auto import tqdm
 
-from .._checks import check_integer
+from .._checks import check_choice, check_integer
 from ..selection._folds import Folds, can_train
 from ._design import Design, Splitting
 from ._folding import FoldResult, pooled_accuracy, run_fold, with_fixed_features
 from ._input import compute_features, read_column, read_rows
 from ._result import Evaluation
 from ._subjects import center_by_subject
-from ._tables import prediction_table, score_table
+from ._tables import HELD_OUT, prediction_table, score_table
 from ._verdicts import can_reject, write_verdicts
 from ._windows import SOURCE_TRIAL
 
@@ -36,6 +36,7 @@ def evaluate(
     trial_ids: Any = None,
     center_subjects: bool = False,
     optimistic: bool = False,
+    permute: str | Sequence[str] = HELD_OUT,
     n_jobs: int | None = None,
     verbose: bool = False,
 ) -> Evaluation:
@@ -71,6 +72,8 @@ def evaluate(
     optimistic : bool, default=False
         Add the row ``optimistic``: the stratified folds again, each with all the features that
         any of them selected. It shows what that leak is worth, and is no estimate.
+    permute : str or sequence of str, optional
+        The protocols that get a p-value, where all three held-out ones would take too long.
     n_jobs : int, optional
         How many folds or permutations run at once. The result does not depend on it.
     verbose : bool, default=False
@@ -97,6 +100,9 @@ def evaluate(
     'On new subjects, accuracy is ... That is no better than chance: ...'
     """
     n_permutations = check_integer("n_permutations", n_permutations, 0)
+    permute = [permute] if isinstance(permute, str) else list(permute)
+    for protocol in permute:
+        check_choice("permute", protocol, HELD_OUT)
     seed = draw_seed(random_state)
     X, n_rows, metadata = read_rows(X)
     groups = read_column("groups", groups, metadata)
@@ -143,15 +149,16 @@ def evaluate(
         tasks = [delayed(run_fold)(leaky, X, design, fold, None) for fold in folds["stratified"]]
         results["optimistic"] = list(run("optimistic", tasks, len(tasks)))
 
+    tested = [protocol for protocol in folds if protocol in permute]
     null_tasks = (
-        delayed(pooled_accuracy)(model, inputs[protocol], shuffled, own)
+        delayed(pooled_accuracy)(
+            model, inputs[protocol], shuffled, splitting.folds(protocol, shuffled)
+        )
+        for protocol in tested
         for shuffled in shuffles
-        for protocol, own in _folds_of(splitting, shuffled, folds).items()
     )
-    null = np.reshape(
-        list(run("permutations", null_tasks, len(shuffles) * len(folds))), (-1, len(folds))
-    )
-    null_scores = pd.DataFrame(null, columns=list(folds)).rename_axis("permutation")
+    null = list(run("permutations", null_tasks, len(tested) * n_permutations))
+    null_scores = pd.DataFrame(np.reshape(null, (len(tested), n_permutations)).T, columns=tested)
 
     left_out += sorted({note for own in results.values() for fold in own for note in fold.notes})
     left_out += _permutation_notes(design, n_permutations)
@@ -162,7 +169,7 @@ def evaluate(
         verdicts=write_verdicts(scores, n_permutations, len(design.classes)),
         left_out=left_out,
         predictions=predictions,
-        null_scores=null_scores,
+        null_scores=null_scores.rename_axis("permutation"),
         selected=selected,
         features=features,
         estimator=results["training"][0].model,
@@ -198,15 +205,6 @@ def _plan(splitting: Splitting, design: Design, center: bool) -> tuple[dict[str,
     if center:
         folds["by_subject_centered"] = by_subject
     return folds, []
-
-
-def _folds_of(splitting: Splitting, design: Design, protocols: Iterable[str]) -> dict[str, Folds]:
-    """Folds are made anew for shuffled labels: stale strata would lower the null scores."""
-    folds: dict[str, Folds] = {}
-    for protocol in protocols:
-        centered = protocol == "by_subject_centered"
-        folds[protocol] = folds["by_subject"] if centered else splitting.folds(protocol, design)
-    return folds
 
 
 def _with_all_picks(model: Any, results: list[FoldResult], left_out: list[str]) -> Any:

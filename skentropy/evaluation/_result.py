@@ -31,7 +31,7 @@ class Evaluation:
         Every prediction: ``protocol``, ``fold``, ``row`` (its position in ``X``), ``label`` and
         ``predicted``.
     null_scores : DataFrame
-        The accuracy under each permutation, with a column for each held-out protocol.
+        The accuracy under each permutation, with a column for each protocol that was tested.
     selected : DataFrame
         In how many folds of each protocol each feature was selected. Empty without a selector.
     features : DataFrame or None

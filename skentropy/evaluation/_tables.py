@@ -17,6 +17,7 @@ _DESCRIPTIONS = {
     "training": "The training trials themselves: no estimate of new ones",
     "majority": "Always naming the largest class",
 }
+HELD_OUT = ("stratified", "by_subject", "by_subject_centered")
 _INTERVALS = ["ci_low", "ci_high", "balanced_ci_low", "balanced_ci_high"]
 
 
@@ -38,14 +39,14 @@ def prediction_table(results: dict[str, list[FoldResult]], design: Design) -> pd
 def score_table(
     predictions: pd.DataFrame, design: Design, null_scores: pd.DataFrame, own_protocol: str | None
 ) -> pd.DataFrame:
-    """A row for each protocol. ``null_scores`` has a column for each that is held out."""
+    """A row for each protocol. Those with a column in ``null_scores`` get a p-value."""
     rows = {}
     for protocol, own in predictions.groupby("protocol", sort=False):
         scores = score_predictions(design, own["row"].to_numpy(), own["predicted"].to_numpy())
-        held_out, p_value = protocol in null_scores, np.nan
+        held_out, p_value = protocol in HELD_OUT, np.nan
         if not held_out:
             scores |= dict.fromkeys(_INTERVALS, np.nan)
-        elif len(null_scores):
+        elif protocol in null_scores and len(null_scores):
             as_good = (null_scores[protocol] >= scores["accuracy"] - 1e-12).sum()
             p_value = (as_good + 1) / (len(null_scores) + 1)
         given = protocol == own_protocol == "stratified"

@@ -19,9 +19,9 @@ def can_reject(n_permutations: int) -> bool:
 
 
 def beats_chance(scores: pd.DataFrame, n_permutations: int) -> pd.Series:
-    """Held-out rows whose interval clears the majority rate, and that beat shuffled labels."""
+    """Held-out rows whose interval clears the majority rate, and pass any permutation test."""
     clear = scores["ci_low"] > scores.loc["majority", "accuracy"]
-    return clear & (scores["p_value"] <= LEVEL) if can_reject(n_permutations) else clear
+    return clear & ~(scores["p_value"] > LEVEL) if can_reject(n_permutations) else clear
 
 
 def write_verdicts(scores: pd.DataFrame, n_permutations: int, n_classes: int) -> list[str]:
@@ -59,7 +59,7 @@ def write_verdicts(scores: pd.DataFrame, n_permutations: int, n_classes: int) ->
 
 def _judge(row: Any, majority: float, n_permutations: int, n_classes: int) -> str:
     tested = can_reject(n_permutations)
-    p_value = f"; permutation p = {row.p_value:.2g}" if n_permutations else ""
+    p_value = f"; permutation p = {row.p_value:.2g}" if pd.notna(row.p_value) else ""
     figures = (
         f"accuracy is {row.accuracy:.1%} (95% interval {row.ci_low:.1%} to {row.ci_high:.1%}"
         f"{p_value})"
