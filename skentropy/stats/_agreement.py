@@ -5,6 +5,7 @@ import pandas as pd
 from scipy import stats
 
 from .._checks import check_choice, check_integer
+from .._text import listing
 from .._typing import FloatArray
 from ._alpha import (
     alpha_from_sums,
@@ -19,7 +20,6 @@ from ._tables import (
     check_columns,
     check_numeric,
     false_discovery,
-    listing,
     observations,
     shared_labels,
 )

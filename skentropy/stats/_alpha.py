@@ -141,7 +141,7 @@ def _check_ratings(ratings: ArrayLike) -> FloatArray:
     array = np.asarray(ratings, dtype=float)
     if array.ndim < 2 or min(array.shape[-2:]) < 2:
         raise ValueError(
-            f"ratings needs at least 2 raters (rows) and 2 units (columns), not shape {array.shape}."
+            f"ratings needs at least 2 raters (rows) and 2 units, not shape {array.shape}."
         )
     if np.isinf(array).any():
         where = np.argwhere(np.isinf(array))[0].tolist()

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import optimize, stats
 
 from .._checks import check_integer, check_positive
+from .._text import listing
 from .._typing import FloatArray
 from ._cells import first_coefficient_test
 from ._mixed import MixedFit, fit_mixed, with_failure
@@ -15,7 +16,6 @@ from ._tables import (
     check_columns,
     check_numeric,
     check_probability,
-    listing,
     observations,
     warn,
 )

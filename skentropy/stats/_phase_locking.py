@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import fft, signal
 
+from .._base.snippets import floor_samples, snippet_starts
 from .._checks import check_integer, check_positive
 from .._typing import FloatArray
 from ._surrogates import BATCH_SAMPLES, check_signals, iaaft_surrogates
@@ -111,7 +112,7 @@ def _windows(
 ) -> tuple[np.ndarray, int]:
     """The first sample of each window, and their length."""
     n_trials, n_times = shape
-    length = int(check_positive("window", window) * sfreq + 1e-9)
+    length = floor_samples(check_positive("window", window) * sfreq)
     if length > n_times:
         raise ValueError(
             f"window={window} s is longer than the signals ({n_times / sfreq:g} s). Shorten it."
@@ -121,7 +122,7 @@ def _windows(
     stride = check_positive("step", step) * sfreq
     if stride < 1 - 1e-9:
         raise ValueError(f"step={step} s is shorter than a sample at {sfreq:g} Hz. Lengthen it.")
-    starts = (np.arange(int(n_times / stride) + 1) * stride + 1e-9).astype(int)
+    starts = snippet_starts(n_times + int(stride) + 1, stride)
     return starts[starts + length <= n_times], length
 
 

@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import stats
 
 from .._checks import check_integer
+from .._text import listing
 from .._typing import FloatArray
 from ._tables import (
     check_columns,
     check_numeric,
     is_constant,
-    listing,
     observations,
     shared_labels,
     warn,

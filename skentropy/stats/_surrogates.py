@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from .._arrays import as_real_array
 from .._checks import check_integer, check_positive
 from .._typing import FloatArray
 from ._tables import is_constant, warn
@@ -77,9 +78,7 @@ def iaaft_surrogates(
 
 def check_signals(name: str, x: ArrayLike, *, trials: bool = False) -> FloatArray:
     """A finite signal that is not flat, or with ``trials`` one or more of them as rows."""
-    if np.iscomplexobj(x):
-        raise ValueError(f"{name} must be real, not complex.")
-    array = np.asarray(x, dtype=float)
+    array = as_real_array(x, name).astype(float)
     if not 1 <= array.ndim <= 1 + trials or array.shape[-1] < 4 or array.size == 0:
         shapes = "(n_times,) or (n_trials, n_times)" if trials else "(n_times,)"
         raise ValueError(

@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from .._checks import check_number
+from .._text import listing
 from .._typing import FloatArray
 
 MIN_SUBJECTS = 3
@@ -36,13 +37,6 @@ def false_discovery(p_values: ArrayLike) -> FloatArray:
     if tested.any():
         adjusted[tested] = stats.false_discovery_control(adjusted[tested])
     return adjusted
-
-
-def listing(items: Iterable[Any], limit: int = 6) -> str:
-    """The first few items, for a message."""
-    names = [str(item) for item in items]
-    more = f" and {len(names) - limit} more" if len(names) > limit else ""
-    return ", ".join(names[:limit]) + more
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
