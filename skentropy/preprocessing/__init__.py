@@ -2,13 +2,19 @@
 
 from ._channels import ChannelSelector, Rereferencer
 from ._cropper import Cropper
+from ._eog import EOGRegressor
 from ._filters import BandpassFilter, Resampler
+from ._ica import ICACleaner
+from ._interpolator import BadChannelInterpolator
 from ._standardizer import Standardizer
 
 __all__ = [
+    "BadChannelInterpolator",
     "BandpassFilter",
     "ChannelSelector",
     "Cropper",
+    "EOGRegressor",
+    "ICACleaner",
     "Rereferencer",
     "Resampler",
     "Standardizer",
