@@ -12,7 +12,7 @@ from sklearn.utils.multiclass import type_of_target
 from .._checks import check_integer
 from .._text import listing
 from .._typing import IntArray
-from ..selection._folds import Folds, encode, group_folds, keeps_apart, list_folds
+from ..selection._folds import Folds, can_train, encode, group_folds, keeps_apart, list_folds
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,13 @@ class Design:
         splitter = StratifiedKFold(n_folds, shuffle=True, random_state=seed)
         tested = (np.isin(self.trials, test) for _, test in splitter.split(trial_y, trial_y))
         return [(np.flatnonzero(~mask), np.flatnonzero(mask)) for mask in tested]
+
+    def subject_folds(self, n_folds: int, seed: int) -> Folds | None:
+        """Folds that keep the subjects whole, if each of them has two classes to train on."""
+        if self.subjects is None or self.n_subjects == 1:
+            return None
+        folds = group_folds(self.y, self.subjects, n_folds, seed)
+        return folds if can_train(folds, self.y) else None
 
     def shuffled(self, rng: np.random.Generator) -> Self:
         """Labels shuffled among each subject's trials, or among subjects of one class each."""

@@ -1,0 +1,229 @@
+"""The steps and sentences that both studies have."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from .._text import listing
+from .._version import __version__
+from ..evaluation import Evaluation, evaluate
+from ..evaluation._windows import SOURCE_TRIAL
+from ..stats import compare_groups, count_significant
+from ._sample import Sample
+from ._study import Study
+
+
+class Methods(NamedTuple):
+    """A study's own parts of the methods paragraph."""
+
+    band: str
+    features: str
+    classifier: str
+
+
+def begin(
+    name: str, title: str, sample: Sample, features: pd.DataFrame, positive: Any, **parameters: Any
+) -> Study:
+    """A study that has its data and parameters, and no results yet."""
+    source = {None: "", "simulated": " (simulated EEG)"}.get(sample.dataset, f" ({sample.dataset})")
+    settings = {
+        "duration": sample.duration,
+        "snippet_length": sample.snippet_length,
+        "sfreq": 128.0 if parameters["preprocess"] else sample.trials.sfreq,
+        "cv": sample.n_folds,
+    }
+    classes = sample.ordered_classes(positive)
+    if len(classes) == 2:
+        settings["positive"] = classes[1]
+    return Study(
+        name=name,
+        title=title + source,
+        features=features,
+        metadata=sample.metadata,
+        ch_names=list(sample.ch_names),
+        classes=classes,
+        left_out=sample.left_out,
+        parameters=settings | parameters,
+    )
+
+
+def score(
+    study: Study, sample: Sample, model: Any, table: pd.DataFrame, **options: Any
+) -> Evaluation:
+    """Evaluate the model on some rows and columns of the features, and keep its notes."""
+    rows = sample.metadata.loc[table.index]
+    options.setdefault("cv", sample.n_folds)
+    # An array, because checking a wide DataFrame costs more than fitting a tree.
+    result = evaluate(
+        model,
+        table.to_numpy(),
+        rows["label"],
+        groups=rows["subject"] if sample.has_subjects else None,
+        trial_ids=rows.get(SOURCE_TRIAL),
+        random_state=study.parameters["random_state"],
+        **options,
+    )
+    study.left_out += [note for note in result.left_out if note not in study.left_out]
+    selected = result.selected
+    if len(selected):
+        selected = selected.set_axis(table.columns.rename("feature"))
+    return replace(result, features=table, selected=selected)
+
+
+def add_main_scores(study: Study, result: Evaluation, model: str) -> None:
+    """Make this evaluation the study's own."""
+    study.evaluation = result
+    study.verdicts += result.verdicts
+    study._add(
+        "scores",
+        result.scores,
+        f"Accuracy of {model} under each protocol. Only the held-out rows estimate accuracy on "
+        "new data, and only they have intervals (95%).",
+    )
+    protocols = result.scores.index.drop("majority")
+    study._add(
+        "per_class",
+        pd.concat({name: result.per_class(name) for name in protocols}, names=["protocol"]),
+        "Each class against the rest. One-against-rest accuracy counts every trial that is rightly "
+        "kept out of the class, so with more than two classes it lies far above the accuracy.",
+    )
+
+
+def score_rows(result: Evaluation, classes: list[Any]) -> pd.DataFrame:
+    """The scores, led by sensitivity and specificity if the classes are [negative, positive]."""
+    rows = result.scores[
+        ["accuracy", "ci_low", "ci_high", "balanced_accuracy", "above_chance", "held_out"]
+    ].copy()
+    if len(classes) == 2:
+        for name, label in zip(("specificity", "sensitivity"), classes, strict=True):
+            rows.insert(0, name, [result.per_class(row).loc[label, "recall"] for row in rows.index])
+    return rows
+
+
+def add_class_counts(study: Study, sample: Sample) -> None:
+    """The trials, subjects and ratings of each class."""
+    by_class = sample.metadata.groupby(sample.labels.to_numpy())
+    table = pd.DataFrame({"n_trials": by_class.size()})
+    if sample.has_subjects:
+        table["n_subjects"] = by_class["subject"].nunique()
+    for rating in sample.metadata.select_dtypes("number").columns.intersection(
+        ["valence", "arousal"]
+    ):
+        summary = by_class[rating].agg(min="min", max="max", mean="mean", sd="std")
+        table = table.join(summary.add_prefix(f"{rating}_"))
+    table = table.loc[pd.Index(study.classes)].rename_axis("class")
+    study._add("class_counts", table, "The trials that were used, by class.")
+
+
+def compare(sample: Sample, table: pd.DataFrame) -> pd.DataFrame:
+    """Test some rows and columns of the features as one family."""
+    rows = sample.metadata.loc[table.index]
+    groups = rows["subject"] if sample.n_subjects > 1 else None
+    return compare_groups(table, rows["label"], groups=groups)
+
+
+def add_significance(study: Study, families: dict[str, pd.DataFrame]) -> None:
+    """Count each family's significant tests, and its departures from their assumptions."""
+    rows = {}
+    for name, tests in families.items():
+        counts = count_significant(tests)
+        rows[name] = {
+            "n_tests": counts["tested"],
+            "n_significant": counts["significant"],
+            "n_expected_by_chance": counts["expected_by_chance"],
+            "n_significant_fdr": counts["significant_fdr"],
+        }
+        if "p_by_subject" in tests and tests["p_by_subject"].notna().any():
+            rows[name]["n_significant_by_subject_fdr"] = (tests["p_by_subject_fdr"] < 0.05).sum()
+        rows[name]["n_not_normal"] = (tests.filter(regex="^shapiro_p_") < 0.05).any(axis=1).sum()
+        rows[name]["n_unequal_variances"] = (tests["levene_p"] < 0.05).sum()
+    study._add(
+        "significance",
+        pd.DataFrame.from_dict(rows, orient="index").rename_axis("family"),
+        "Tests with p < 0.05, beside the number that chance gives, the number left after the "
+        "false-discovery correction, and the number left if subjects are counted, not trials. The "
+        "last columns count Shapiro-Wilk (in any class) and Levene tests with p < 0.05.",
+    )
+
+
+def significance_verdict(
+    tests: pd.DataFrame, measure: str, places: pd.Series, noun: str
+) -> list[str]:
+    """How many of the ``places`` differ between the classes, and which."""
+    counts = count_significant(tests)
+    if not counts["tested"]:
+        return []
+    sentence = (
+        f"{measure} differs between the classes at p < 0.05 in {counts['significant']} of "
+        f"{counts['tested']} {noun}, where chance alone gives about "
+        f"{counts['expected_by_chance']:.{0 if counts['tested'] >= 40 else 1}f}. "
+        f"The false-discovery correction leaves {counts['significant_fdr'] or 'none'}"
+    )
+    column = "p_fdr"
+    if "p_by_subject" in tests and tests["p_by_subject"].notna().any():
+        column = "p_by_subject_fdr"
+        sentence += (
+            f"; counting subjects, not trials, it leaves {(tests[column] < 0.05).sum() or 'none'}"
+        )
+    found = tests[tests[column] < 0.05].sort_values([column, "p_value"]).index
+    return [f"{sentence}: {listing(places[found], 6)}." if len(found) else f"{sentence}."]
+
+
+def finish(study: Study, sample: Sample, methods: Methods) -> Study:
+    """Write the methods paragraph, and the last verdicts."""
+    settings = study.parameters
+    simulated = sample.dataset == "simulated"
+    subjects = f" from {sample.n_subjects} subject{'s' * (sample.n_subjects > 1)}"
+    sentences = [
+        f"We analysed {len(study.features)} trials of {len(study.ch_names)}-channel "
+        f"{'simulated ' * simulated}EEG{subjects * bool(sample.has_subjects)} with skentropy "
+        f"{__version__}."
+    ]
+    if settings["preprocess"]:
+        sentences.append(
+            f"Signals were resampled to 128 Hz, referenced to their average and filtered from "
+            f"{methods.band} Hz (zero-phase Butterworth)."
+        )
+    part = (
+        f"The last {sample.duration:g} s of each trial were" if sample.duration else "Trials were"
+    )
+    sentences += [
+        f"{part} cut into snippets of {sample.snippet_length:g} s at {settings['sfreq']:g} Hz, and "
+        "entropies were averaged over the snippets.",
+        methods.features,
+    ]
+    if len(study.classes) > 1:
+        test = "Student's t-test" if len(study.classes) == 2 else "one-way ANOVA"
+        sentences.append(
+            f"Classes were compared by {test}, with Shapiro-Wilk and Levene tests, and with the "
+            "Benjamini-Hochberg correction within each measure."
+        )
+    if study.evaluation is None:
+        study.verdicts.insert(0, "No classifier could be tested on these trials.")
+    else:
+        sentences += [
+            methods.classifier,
+            _describe_protocols(study.evaluation, settings["random_state"]),
+        ]
+    if simulated:
+        study.verdicts.append("The EEG is simulated: these figures say nothing about real brains.")
+    study.methods = " ".join(sentences)
+    return study
+
+
+def _describe_protocols(result: Evaluation, seed: int) -> str:
+    n_folds = result.scores["n_folds"]
+    text = f"Accuracy was pooled over {n_folds['stratified']} stratified folds (seed {seed})"
+    if "by_subject" in n_folds:
+        text += f" and over {n_folds['by_subject']} folds that keep each subject whole"
+    if "by_subject_centered" in n_folds:
+        text += ", the latter also after subtracting each subject's mean features, without labels"
+    text += ". Intervals are Wilson's"
+    text += ", widened for differences between subjects." if "by_subject" in n_folds else "."
+    if len(result.null_scores):
+        text += (
+            f" P-values of accuracy come from {len(result.null_scores)} repetitions of the whole "
+            "procedure with shuffled labels."
+        )
+    return text
