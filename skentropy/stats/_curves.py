@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import linalg, stats
 
 from .._typing import FloatArray
 from ._cells import Cells, cell_means, first_coefficient_test, pair_test
@@ -85,7 +85,7 @@ def compare_curve_models(
 
     fits = [_fit_curves(cells, basis, degree, reml=False) for degree in (1, 2)]
     deviance = np.array([np.nan if fit is None else -2 * fit.log_likelihood for fit in fits])
-    n_variances = 7 + 3 * _has_repeats(cells)
+    n_variances = 7 + 6 * _has_repeats(cells)
     n_parameters = np.array([2, 3]) * n_labels + cells.covariates.shape[1] + n_variances
     ratio = deviance[0] - deviance[1]
     converged = ~np.isnan(deviance)
@@ -155,7 +155,9 @@ def curve_contrasts(
     coefficients = cells.values @ basis / len(basis)
     table = pairwise(cells, coefficients, {"shift": [0], "shape": [1, 2]})
     if mixed_model:
-        fit = _fit_curves(cells, basis, 2, reml=True)
+        # Real curves are no parabolas. What they all share beyond one must not count as noise.
+        shared = linalg.null_space(basis.T)
+        fit = _fit_curves(cells, basis, 2, reml=True, shared=shared)
         table = with_mixed_contrasts(table, cells, fit, {"shift": [0], "shape": [1, 2]})
     return table
 
@@ -211,14 +213,30 @@ def _has_repeats(cells: Cells) -> bool:
     return len(cells.subjects) > cells.n_subjects
 
 
-def _fit_curves(cells: Cells, basis: FloatArray, degree: int, *, reml: bool) -> MixedFit | None:
+def _fit_curves(
+    cells: Cells, basis: FloatArray, degree: int, *, reml: bool, shared: FloatArray | None = None
+) -> MixedFit | None:
     terms = [np.kron(cells.indicators, column[:, None]) for column in basis.T]
     covariates = np.repeat(cells.covariates.to_numpy(dtype=float), len(basis), axis=0)
+    common = [] if shared is None else [np.tile(shared, (len(cells.values), 1))]
     return fit_mixed(
         cells.values.ravel(),
-        np.hstack([*terms[: degree + 1], covariates]),
+        np.hstack([*terms[: degree + 1], covariates, *common]),
         np.repeat(cells.subjects, len(basis)),
         np.tile(basis, (len(cells.values), 1)),
-        terms if _has_repeats(cells) else (),
+        _curve_components(cells, basis) if _has_repeats(cells) else (),
         reml=reml,
     )
+
+
+def _curve_components(cells: Cells, basis: FloatArray) -> list[FloatArray]:
+    """Designs for the random coefficients of each curve within its subject.
+
+    statsmodels takes those of a second level to be independent, and a real curve's slope and
+    curvature are far from it. So they are turned to their principal axes, on which they are.
+    """
+    coefficients = cells.values @ basis
+    design = np.hstack([cells.indicators, np.eye(cells.n_subjects)[cells.subjects]])
+    residuals = coefficients - design @ np.linalg.lstsq(design, coefficients)[0]
+    axes = np.linalg.eigh(residuals.T @ residuals)[1]
+    return [np.kron(cells.indicators, column[:, None]) for column in (basis @ axes).T]

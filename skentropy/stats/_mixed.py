@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -11,7 +13,8 @@ from .._typing import FloatArray
 from ._tables import warn
 
 NOT_CONVERGED = "the mixed model did not converge"
-_OPTIMIZERS = ["bfgs", "powell"]  # Powell's method takes over at a variance of zero.
+_LEAST_ROOT = 1e-3  # a random effect's SD, as a fraction of the residual SD
+_ATTEMPTS = 3  # each starts where the last one stopped
 _MAX_ITERATIONS = 200
 
 
@@ -47,7 +50,7 @@ def fit_mixed(
     of each matrix in ``components`` have independent ones, with one variance per matrix.
     """
     from sklearn.exceptions import ConvergenceWarning
-    from statsmodels.regression.mixed_linear_model import MixedLM, VCSpec
+    from statsmodels.regression.mixed_linear_model import VCSpec
 
     members = [np.flatnonzero(groups == group) for group in np.unique(groups)]
     blocks = [[matrix[rows][:, matrix[rows].any(0)] for rows in members] for matrix in components]
@@ -64,8 +67,8 @@ def fit_mixed(
             # statsmodels also warns of each retry and of any small variance. Its flag decides.
             warnings.simplefilter("ignore")
             try:
-                model = MixedLM(residuals / unit, fixed, groups, random, spec)
-                result = model.fit(reml=reml, method=_OPTIMIZERS, maxiter=_MAX_ITERATIONS)
+                model = _model_class()(residuals / unit, fixed, groups, random, spec)
+                result = model.fit(reml=reml, method=["lbfgs"] * _ATTEMPTS, maxiter=_MAX_ITERATIONS)
             except np.linalg.LinAlgError:
                 pass
     if result is None or not (result.converged and np.isfinite(result.llf) and result.scale > 1e-9):
@@ -91,6 +94,26 @@ def fit_mixed(
         unit**2 * np.linalg.inv(information),
         result.llf - (len(response) - reml * fixed.shape[1]) * np.log(unit),
     )
+
+
+@cache
+def _model_class() -> type:
+    """statsmodels' MixedLM, with the square roots of its variances kept above zero.
+
+    On real curves some variances are near zero, and there the unbounded fit fails or stops at a
+    false optimum: its gradient has the wrong sign for a negative root, and its likelihood inverts
+    the covariance. ``MixedLM.fit`` takes no bounds, so they are added in the ``fit`` that it calls.
+    """
+    from statsmodels.base.model import LikelihoodModel
+    from statsmodels.regression.mixed_linear_model import MixedLM
+
+    class Bounded(LikelihoodModel):
+        def fit(self, **options: Any) -> Any:
+            is_root = [*np.equal(*np.tril_indices(self.k_re)), *[True] * self.k_vc]
+            bounds = [(_LEAST_ROOT if root else None, None) for root in is_root]
+            return super().fit(bounds=bounds, **options)
+
+    return type("BoundedMixedLM", (MixedLM, Bounded), {})
 
 
 def with_failure(note: str) -> str:

@@ -25,25 +25,38 @@ def coefficients(table):
     return pd.DataFrame({"height": wide.mean(axis=1), "slope": slope, "curvature": curvature})
 
 
-def test_the_likelihood_ratio_finds_curvature_and_matches_a_model_written_as_a_formula():
+def test_planted_curvature_is_found():
     table = curves(8)
     table["entropy"] -= 0.02 * table["cimf"] ** 2
-    result = compare_curve_models(table).set_index("model")
+    result = compare_curve_models(table, covariates=["age"]).set_index("model")
     assert result["converged"].all()
     assert result.loc["quadratic", ["p_value", "p_mixed"]].max() < 0.01
+    assert result["aic"].idxmin() == "quadratic"
 
-    table["x"] = stats.zscore(table["cimf"])
-    table["q"] = stats.zscore(table["x"] ** 2)
-    parts = {name: f"0 + C(label){term}" for name, term in [("a", ""), ("b", ":x"), ("c", ":q")]}
-    model = smf.mixedlm(
-        "entropy ~ C(label) * (x + q)", table, "~x + q", vc_formula=parts, groups="subject"
+
+@pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.ConvergenceWarning")
+def test_the_likelihoods_are_those_of_the_models_written_as_formulas():
+    table = curves(24).query("subject % 2 == label").assign(x=lambda t: t["cimf"] / 3 - 1)
+    result = compare_curve_models(table)
+    for row, terms in enumerate(["x", "(x + I(x**2))"]):
+        model = smf.mixedlm(
+            f"entropy ~ C(label) * {terms}", table, "~x + I(x**2)", groups="subject"
+        )
+        peer = model.fit(reml=False)
+        assert result["minus_2_log_likelihood"][row] == pytest.approx(-2 * peer.llf, abs=0.01)
+        assert result["aic"][row] == pytest.approx(peer.aic, abs=0.01)
+
+
+def test_in_a_balanced_design_the_mixed_contrasts_are_the_large_sample_form_of_the_exact_ones():
+    table = curves(30, n_cimfs=10)
+    # Slope and curvature vary together between a subject's curves, as they do in real ones.
+    gains = np.random.default_rng(1).normal(1, 0.1, (30, 2))
+    table["entropy"] += gains[table["subject"], table["label"]] * np.log(table["cimf"])
+    result = curve_contrasts(table)
+    chi_squares = result["statistic"] * [1, 2 * 29 / 28]
+    assert result["p_mixed"].to_numpy() == pytest.approx(
+        stats.chi2.sf(chi_squares, [1, 2]), rel=0.05
     )
-    with pytest.warns(Warning):  # statsmodels warns of every variance below 0.01.
-        peer = model.fit(reml=False, method="powell")
-    assert result.loc["quadratic", "minus_2_log_likelihood"] == pytest.approx(
-        -2 * peer.llf, abs=0.05
-    )
-    assert result.loc["quadratic", "n_parameters"] == len(peer.params) + 1
 
 
 def test_straight_curves_are_not_called_quadratic():
@@ -156,7 +169,7 @@ def test_one_label_per_subject_gives_the_one_way_anova():
     "function", [compare_curve_models, curve_contrasts, label_effect, label_contrasts]
 )
 def test_a_fit_that_does_not_converge_says_so_and_gives_no_p_value(function, monkeypatch):
-    monkeypatch.setattr(_mixed, "_OPTIMIZERS", ["nm"])
+    monkeypatch.setattr(_mixed, "_ATTEMPTS", 1)
     monkeypatch.setattr(_mixed, "_MAX_ITERATIONS", 1)
     with pytest.warns(ConvergenceWarning, match="did not converge"):
         result = function(curves(5))

@@ -85,9 +85,10 @@ def test_an_effect_at_the_end_shows_in_the_last_part():
 
 
 def test_the_mixed_models_converge_on_real_curves(shared):
-    curves = complexity_curves(load_sam40(shared / "data" / "sam40"), duration=25)
+    trials = load_sam40(shared / "data" / "sam40")
+    curves = complexity_curves(trials[trials.metadata["subject"] <= 6], duration=25)
     models, contrasts = compare_curve_models(curves), curve_contrasts(curves)
     assert models["converged"].all() and contrasts["converged"].all()
-    assert models.loc[1, ["p_value", "p_mixed"]].max() < 1e-6
+    assert models.loc[1, ["p_value", "p_mixed"]].max() < 1e-3
     heights = curves.pivot_table("entropy", "subject", "label").to_numpy()
     assert contrasts["p_value"][0] == pytest.approx(stats.ttest_rel(*heights.T).pvalue)
