@@ -15,15 +15,16 @@ import numpy as np
 from .._typing import FloatArray, IntArray
 from .extrema import BLOCK, FIRST, WORD, complete_knots, find_extrema, mark_slopes
 from .jit import kernel
-from .simd import convert, load, repeat, store, total
-from .splines import add_distances, add_starts, fused, solve, square_root, width_of
+from .simd import convert, load, repeat, square_root, store, total
+from .splines import add_distances, add_starts, fused, solve, width_of
 
 # The directions are summed in this many parts, whatever the number of threads, so that the order
 # of the additions, and with it every bit of the result, is fixed.
 N_PARTS = 4
 N_LEVELS = 2 * BLOCK + 1
+# Watching too little costs a second pass, so the forecast of the excess errs on the low side.
 _MARGIN = 1.1
-_LEAST_DECAY = 1.1
+_LEAST_DECAY = 1.4
 
 
 class Scratch(NamedTuple):

@@ -18,7 +18,7 @@ from numba.extending import intrinsic
 from .._typing import FloatArray, IntArray
 from .extrema import BLOCK
 from .jit import kernel_with
-from .simd import lane_numbers, load, repeat, store
+from .simd import lane_numbers, load, repeat, square_root, store
 
 # The minors of this many rows cannot overflow.
 _ROWS_PER_RESCALING = 24
@@ -33,13 +33,6 @@ def width_of(typing: Any, lanes: Any) -> Any:
     return types.literal(lanes.count)(lanes), lambda context, *_: context.get_constant(
         types.intp, lanes.count
     )
-
-
-@intrinsic
-def square_root(typing: Any, vector: Any) -> Any:
-    from .simd import _call
-
-    return vector(vector), lambda _, builder, __, args: _call(builder, "sqrt", args[0])
 
 
 @fused

@@ -1,53 +1,23 @@
 """Entropy as a function of MEMD's scales: the complexity curves of Tonoyan et al."""
 
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .._arrays import is_flat, zscore
 from .._base import Feature
-from .._base.loop import Result
-from .._base.snippets import cut_snippets
-from .._checks import check_choice
+from .._checks import check_choice, check_flag
 from .._typing import FloatArray, Folder
-from ..measures._cores import core_of
 from ..measures._multivariate import scored_entropies
-from ..measures._parzen import check_flag, renyi_core, shannon_core
-from ..measures._undefined import NO_MATCH, ON_UNDEFINED
+from ..measures._parzen import renyi_core, shannon_core
+from ..measures._undefined import ON_UNDEFINED
 from ..trials import Trials
+from ._nested import nested_measure
 
-# A measure takes the estimator, snippets (..., n_channels, length) and whether to pool them over
-# the first axis. It gives a value for each channel, or one for all.
-Measure = Callable[["CIMFEntropy", FloatArray, bool], FloatArray]
-
-
-def _renyi(step: "CIMFEntropy", snippets: FloatArray, pool: bool) -> FloatArray:
-    return renyi_core(snippets, None, step.density, n_dimensions=step._n_together(snippets))
-
-
-def _shannon(step: "CIMFEntropy", snippets: FloatArray, pool: bool) -> FloatArray:
-    return shannon_core(snippets, None, n_dimensions=step._n_together(snippets))
-
-
-def _sample(step: "CIMFEntropy", snippets: FloatArray, pool: bool) -> FloatArray:
-    groups = np.expand_dims(snippets, -3 if step.average_channels else -2)
-    return scored_entropies(groups, step.m, step.r, 1, pool)
-
-
-def _function(step: "CIMFEntropy", snippets: FloatArray, pool: bool) -> FloatArray:
-    values = core_of(step.measure)(snippets, pool=pool)
-    if values.shape != (expected := snippets.shape[pool:-1]):
-        raise ValueError(
-            f"measure must give one value for each signal along the last axis: the shape "
-            f"{expected} for {snippets.shape}, not {values.shape}. Give it axis=-1, or wrap it in "
-            "numpy.apply_along_axis."
-        )
-    return values
-
-
-MEASURES: dict[str, Measure] = {"renyi": _renyi, "shannon": _shannon, "sample": _sample}
+# The papers' measures, which treat the channels of a CIMF together in ways of their own.
+_KERNELS = ("renyi", "shannon")
+_PAPERS_MEASURES = (*_KERNELS, "sample")
 
 
 class CIMFEntropy(Feature):
@@ -60,30 +30,37 @@ class CIMFEntropy(Feature):
 
     Parameters
     ----------
-    measure : {"renyi", "shannon", "sample"} or callable, default="renyi"
-        The kernel entropies of Tonoyan et al. (2017, PLoS ONE), or the multivariate sample entropy
-        of Tonoyan et al. (2016, International Journal of Neural Systems), for which each CIMF is
-        z-scored over the whole trial. A function must work along the last axis; bind its
-        parameters with :func:`functools.partial`.
+    measure : str, estimator or callable, default="renyi"
+        ``"renyi"`` and ``"shannon"`` are the kernel entropies of Tonoyan et al. (2017, PLoS ONE).
+        ``"sample"`` is the multivariate sample entropy of Tonoyan et al. (2016, International
+        Journal of Neural Systems), for which each CIMF is z-scored over the whole trial. Any other
+        measure works too: a name such as ``"fuzzy"``; an entropy estimator, whose parameters a grid
+        reaches as ``measure__m``; or your own function along the last axis.
+    snippet_length : float or None, default=0.1
+        Measure snippets of this many seconds. None measures the whole trial.
     cumulative : bool, default=True
         False measures each mode alone. A mode that a trial lacks then has no entropy.
     average_channels : bool, default=True
-        True gives one value for all channels: their joint sample entropy, or else the mean of
-        their entropies, with the number of channels as the dimension in Silverman's rule. False
-        measures each channel alone.
+        True gives one value for all channels: their joint entropy for ``"sample"``, and otherwise
+        the mean over channels, or over pairs for cross-sample entropy. For ``"renyi"`` and
+        ``"shannon"``, the number of channels is then the dimension in Silverman's rule.
     m : int, default=2
-        The samples of each channel in a template, for ``"sample"``.
+        The length of a template, for any measure given by name that has an ``m``. It replaces
+        that measure's own default. An estimator or a function keeps its own.
     r : float, default=0.15
-        For ``"sample"``: the z-scores match within r times the number of joint channels.
+        The tolerance, likewise. For ``"sample"``, z-scores match within r times the number of
+        channels that are measured together.
     density : bool, default=True
         For ``"renyi"``: False gives the paper's printed formula, which ignores the amplitude.
     aggregate : {"auto", "mean", "pool"}, default="auto"
         Average the snippets' entropies, or sum their match counts before the logarithm. ``"auto"``
-        pools for ``"sample"``, since few snippets of 100 ms have matches of their own.
+        pools for ``"sample"`` and the other names that can, since few snippets of 100 ms have
+        matches of their own. An estimator follows its own ``aggregate``.
     decomposed : bool, default=True
         False takes signals instead of modes, and measures them in the same way, for comparison.
         The column is named like ``renyi_raw``.
-    {shared}
+    on_undefined, sfreq, ch_names, n_jobs, verbose, memory
+        As in :class:`~skentropy.RenyiEntropy`.
 
     Examples
     --------
@@ -137,40 +114,52 @@ class CIMFEntropy(Feature):
 
     @property
     def _prefix(self) -> str:
-        if isinstance(self.measure, str):
-            return self.measure
-        name = getattr(getattr(self.measure, "func", self.measure), "__name__", "")
-        return name.removesuffix("_entropy") if re.fullmatch(r"\w+", name) else "entropy"
+        return self.measure if self.measure in _PAPERS_MEASURES else self._inner()._prefix
 
     @property
     def _undefined_cause(self) -> str:  # type: ignore[override]
-        causes = [NO_MATCH] if self.measure == "sample" else []
-        if callable(self.measure):
-            causes.append("the measure has no value")
+        causes = [] if self.measure in _KERNELS else [self._explanation()[0]]
         if self.decomposed and not self.cumulative:
             causes.append("the trial has fewer modes")
         return ", or ".join(causes) or "a snippet is flat"
 
     @property
     def _undefined_mend(self) -> str:  # type: ignore[override]
-        mend = super()._undefined_mend if self.measure == "sample" else "Use longer snippets"
+        mend = self._explanation()[1]
         if self.cumulative or not self.decomposed:
             return mend
-        return "Lower n_imfs" if self.measure in ("renyi", "shannon") else f"{mend}, or fewer modes"
+        return "Lower n_imfs" if self.measure in _KERNELS else f"{mend}, or fewer modes"
+
+    def _explanation(self) -> tuple[str, str]:
+        if hasattr(inner := self._inner(), "r"):
+            return inner._undefined_cause, inner._undefined_mend
+        return "the measure has no value", "Use longer snippets"
+
+    def _inner(self) -> Any:
+        """The measure as an estimator."""
+        inner = nested_measure(self.measure, getattr(self, "sfreq_", None))
+        if isinstance(self.measure, str):
+            given = {"m": self.m, "r": self.r, "aggregate": "pool"}
+            vars(inner).update({name: given[name] for name in given.keys() & vars(inner).keys()})
+        return inner
 
     def _prepare(self, trials: Trials) -> None:
-        if not callable(self.measure):
-            check_choice("measure", self.measure, MEASURES)
         check_flag("cumulative", self.cumulative)
         check_flag("average_channels", self.average_channels)
-        check_choice("on_undefined", self.on_undefined, ON_UNDEFINED)
-        check_choice("aggregate", self.aggregate, ("auto", "mean", "pool"))
-        if self.aggregate == "pool" and self.measure in ("renyi", "shannon"):
-            raise ValueError(
-                f"measure={self.measure!r} has no match counts to pool. Use aggregate='mean'."
-            )
         self.n_imfs_ = trials.shape[1] if self.decomposed else 1
+        check_choice("on_undefined", self.on_undefined, ON_UNDEFINED)
+        self._pools()
         self._check_lengths(trials)
+
+    def _pools(self) -> bool:
+        check_choice("aggregate", self.aggregate, ("auto", "mean", "pool"))
+        own = getattr(self._inner(), "aggregate", None)
+        if self.aggregate == "pool" and own is None:
+            raise ValueError(
+                f"The measure {self._prefix} has no match counts to pool. Use aggregate='mean', "
+                "or an estimator that has the parameter aggregate."
+            )
+        return (own if self.aggregate == "auto" else self.aggregate) == "pool"
 
     def _check_parameters(self, snippet_shape: tuple[int, ...]) -> None:
         # A user's function need not cope with an empty array.
@@ -189,32 +178,48 @@ class CIMFEntropy(Feature):
     def _names_out(self, channels: list[str]) -> list[str]:
         kind = "cimf" if self.cumulative else "imf"
         scales = [f"{kind}{k + 1}" for k in range(self.n_imfs_)] if self.decomposed else ["raw"]
-        endings = [""] if self.average_channels else [f"_{channel}" for channel in channels]
+        inner = self._inner()
+        endings = [name.removeprefix(inner._prefix) for name in inner._names_out(channels)]
+        endings = [""] if self.average_channels else endings
         return [f"{self._prefix}_{scale}{ending}" for scale in scales for ending in endings]
 
-    def _n_together(self, snippets: FloatArray) -> int:
-        return snippets.shape[-2] if self.average_channels else 1
-
     def _before_cutting(self, trial: FloatArray) -> FloatArray:
-        scales = trial.cumsum(axis=0) if self.decomposed and self.cumulative else trial
-        return zscore(scales) if self.measure == "sample" else scales
+        scales = trial if self.decomposed else trial[None]
+        if self.cumulative:
+            scales = scales.cumsum(axis=0)
+        return zscore(scales) if self.measure == "sample" else self._inner()._before_cutting(scales)
 
-    def _measure(self, snippets: FloatArray, pool: bool = False) -> FloatArray:
-        measure = _function if callable(self.measure) else MEASURES[self.measure]
-        values = measure(self, snippets, pool)
-        return values.mean(axis=-1) if self.average_channels else values
+    def _measure(self, snippets: FloatArray) -> FloatArray:
+        n_together = snippets.shape[-2] if self.average_channels else 1
+        if self.measure == "renyi":
+            values = renyi_core(snippets, None, self.density, n_dimensions=n_together)
+        elif self.measure == "shannon":
+            values = shannon_core(snippets, None, n_dimensions=n_together)
+        elif self.measure == "sample":
+            values = scored_entropies(self._groups(snippets), self.m, self.r, 1, pool=False)
+        else:
+            values = self._inner()._core()(snippets)
+        return self._combined(values, snippets.ndim - 2)
 
     def _pool(self, snippets: FloatArray) -> tuple[FloatArray, FloatArray]:
-        flat = is_flat(snippets)
-        left_out = (flat.any(axis=-1) if self.average_channels else flat).sum(axis=0)
-        return self._measure(snippets, pool=True), left_out
+        if self.measure == "sample":
+            groups = self._groups(snippets)
+            values = scored_entropies(groups, self.m, self.r, 1, pool=True)
+            left_out = is_flat(groups).any(axis=-1).sum(axis=0)
+        else:
+            values, left_out = self._inner()._pool(snippets)
+        left_out = np.reshape(left_out, (len(values), -1))
+        return self._combined(values, 1), left_out.max(
+            axis=1
+        ) if self.average_channels else left_out
 
-    def _aggregate(self, trial: FloatArray) -> Result:
-        if self.aggregate != "auto" or self.measure != "sample":
-            return super()._aggregate(trial)
-        row, left_out = self._pool(cut_snippets(self._before_cutting(trial), self._step()))
-        undefined = bool(np.isnan(row).any() or left_out.any())
-        return row.ravel(), left_out.ravel(), self._flat_channels(trial, undefined)
+    def _groups(self, snippets: FloatArray) -> FloatArray:
+        """The channels as one group, or as groups of one, on an axis before them."""
+        return np.expand_dims(snippets, -3 if self.average_channels else -2)
+
+    def _combined(self, values: FloatArray, n_leading: int) -> FloatArray:
+        """The mean over channels or pairs, if wanted. A joint measure has no such axis."""
+        return values.mean(axis=-1) if self.average_channels and values.ndim > n_leading else values
 
     def _flat_channels(self, trial: FloatArray, needed: bool) -> FloatArray:
         # Later modes are flat when they are missing, which is no fault of a channel.

@@ -94,5 +94,5 @@ class MultivariateSampleEntropy(Feature):
         return self._compare(snippets)
 
     def _pool(self, snippets: FloatArray) -> tuple[FloatArray, FloatArray]:
-        left_out = is_flat(snippets).any(axis=-1).sum() * (self.tolerance is None)
+        left_out = is_flat(snippets).any(axis=-1).sum(axis=0) * (self.tolerance is None)
         return self._compare(snippets, pool=True), np.asarray(left_out, dtype=np.float64)

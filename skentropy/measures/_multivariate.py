@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from .._checks import check_integer, check_positive
 from .._kernels.composite_matches import count_composite_matches
-from .._typing import BoolArray, FloatArray
+from .._typing import FloatArray
 from ._cores import has_core
 from ._frame import check_signals, report_undefined
-from ._templates import check_ddof, flat_signals, log_ratio, standard_deviations
+from ._templates import check_ddof, flat_signals, log_ratio, moments
 
 
 def _for_each(name: str, value: Any, n_channels: int) -> list[int]:
@@ -49,7 +49,7 @@ def composite_entropies(
     sizes: list[int],
     delays: list[int],
     tolerance: float,
-    unusable: BoolArray | bool,
+    unusable: ArrayLike,
     pool: bool,
 ) -> FloatArray:
     """The entropy of checked signals, as they are. The ``unusable`` ones have no matches."""
@@ -86,7 +86,7 @@ def composite_core(
         return composite_entropies(signals, sizes, delays, absolute, False, pool)
     absolute = check_positive("r", r) * len(sizes)
     reference = signals if reference is None else reference
-    spread = standard_deviations(reference, ddof)
+    spread = moments(reference, ddof)[1]
     scores = signals - reference.mean(axis=-1, keepdims=True)
     scores /= np.nan_to_num(spread, nan=np.inf)[..., None]
     unusable = np.isnan(spread).any(axis=-1)
@@ -151,6 +151,6 @@ def multivariate_sample_entropy(
     """
     values = composite_core(x, m, r, delay, tolerance, ddof)
     undefined = np.isnan(values)
-    flat = flat_signals(check_signals(x)).any(axis=-1) if undefined.any() else None
+    flat = np.asarray(flat_signals(check_signals(x)).any(axis=-1)) if undefined.any() else None
     report_undefined("Multivariate sample entropy", undefined, flat, on_undefined)
     return values if values.ndim else float(values)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import check_choice, check_positive
+from .._checks import check_flag, check_positive
 from .._kernels.parzen import kernel_sums
 from .._typing import FloatArray
 from ._cores import has_core, refuse_pooling
@@ -53,11 +53,6 @@ def shannon_core(
 ) -> FloatArray:
     log_sums, widths, n = _sums(x, bandwidth, n_dimensions, 1.0, True, pool)
     return np.log2(n * _SQRT_2PI * widths) - log_sums
-
-
-def check_flag(name: str, value: Any) -> bool:
-    check_choice(name, bool(value) if isinstance(value, np.bool_) else value, (True, False))
-    return bool(value)
 
 
 @has_core(renyi_core)

@@ -11,11 +11,10 @@ from sklearn.pipeline import Pipeline
 from tqdm import tqdm
 
 from .._base import fit_without_computing
-from .._checks import check_positive
+from .._checks import check_flag, check_positive
 from .._typing import Folder
 from ..decomposition import MEMDTransformer
 from ..features import CIMFEntropy
-from ..measures._parzen import check_flag
 from ..preprocessing import BandpassFilter, ChannelSelector, Cropper, Resampler
 from ..trials import Trials
 from ..trials._channels import find_channels
@@ -53,7 +52,7 @@ def complexity_curve_pipeline(
 
     Parameters
     ----------
-    measure : {"renyi", "shannon", "sample"} or callable, default="renyi"
+    measure : str, estimator or callable, default="renyi"
         As in :class:`~skentropy.CIMFEntropy`. The 2016 paper uses ``"sample"``.
     channels : sequence of str or int, or None, default=("F3", "F4")
         The channels that are decomposed together. None keeps all.
@@ -223,7 +222,11 @@ def complexity_curves(
         known = name in trials.metadata
         curves[name] = trials.metadata[name].array.take(positions) if known else None
     if per_channel:
-        curves["channel"] = np.array(entropy._channel_names(), dtype=object)[column]
+        # The names end in the channel's, or in the pair's for a measure of pairs.
+        endings = [
+            name.partition("_raw_")[2] or None for name in raw_entropy.get_feature_names_out()
+        ]
+        curves["channel"] = np.array(endings, dtype=object)[column]
     if per_snippet:
         skipped = (signals.lengths - cropped.lengths) / (signals.sfreq or 1)
         curves["time"] = raw.index.get_level_values("time").to_numpy()[row] + skipped[positions]
@@ -242,6 +245,6 @@ def _chunks(signals: Trials, n_imfs: int, n_jobs: int | None) -> Iterator[tuple[
 
 
 def _values(entropy: CIMFEntropy, data: Trials, per_snippet: bool) -> pd.DataFrame:
-    return (
-        entropy.transform_snippets(data) if per_snippet else pd.DataFrame(entropy.transform(data))
-    )
+    if per_snippet:
+        return entropy.transform_snippets(data)
+    return pd.DataFrame(entropy.transform(data))
