@@ -1,11 +1,19 @@
-"""The one loop over trials, with its cache, threads and progress bar."""
+"""The one loop over trials, with its cache, workers and progress bar."""
 
+import math
+import sys
+import time
 import warnings
-from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
+from functools import partial
+from itertools import islice
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
+from joblib.parallel import get_active_backend
 from tqdm import tqdm
 
 from .._typing import FloatArray
@@ -15,10 +23,18 @@ from .cache import TrialCache
 
 Result: TypeAlias = tuple[FloatArray, ...]
 TrialFunction: TypeAlias = Callable[[FloatArray], Result]
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 # A task must outweigh the cost of handing it to a worker, yet leave enough tasks to share evenly.
 _SAMPLES_PER_TASK = 500_000
+_SAMPLES_PER_DASK_TASK = 4_000_000
 _TASKS_PER_WORKER = 16
+_SECONDS_WITHOUT_WORKERS = 60.0
+_WORKER_DIED = (
+    "A worker process died before it had finished, most often for lack of memory. Use fewer "
+    "workers or give them more memory, and run again: trials in the cache are not computed twice."
+)
 
 
 def map_trials(
@@ -34,47 +50,139 @@ def map_trials(
     It runs on threads, unless :func:`joblib.parallel_config` names another back end. Workers read
     their own trials and cache entries. ``progress`` is the title of a progress bar.
     """
-    work = [(source, trials._place(i)) for i, source in enumerate(trials._sources)]
-    n_workers = 1 if len(work) == 1 else effective_n_jobs(n_jobs)
-    if n_workers == 1:
-        batches = (_run(function, [item], cache) for item in work)
-    else:
-        by_size = _SAMPLES_PER_TASK // int(np.prod(work[0][0].shape))
-        size = max(1, min(by_size, len(work) // (_TASKS_PER_WORKER * n_workers)))
-        batches = Parallel(n_jobs, prefer="threads", return_as="generator", batch_size=1)(
-            delayed(_run)(function, work[start : start + size], cache)
-            for start in range(0, len(work), size)
-        )
+    work = ((source, trials._place(i)) for i, source in enumerate(trials._sources))
     first_failure = None
-    with tqdm(total=len(work), desc=progress, unit="trial", disable=progress is None) as bar:
-        for results, failure in batches:
-            first_failure = first_failure or failure
-            bar.update(len(results))
-            yield from results
-    if cache is not None and first_failure:
-        warnings.warn(
-            f"The cache in {cache.folder} could not be written ({first_failure}). The results are "
-            "complete, but will be computed again next time. Free some space, or choose another "
-            "folder for memory.",
-            stacklevel=2,
+    for result, failure in share_out(
+        partial(_run, function, cache), work, trials, n_jobs=n_jobs, progress=progress
+    ):
+        first_failure = first_failure or failure
+        yield result
+    if first_failure:
+        warnings.warn(first_failure, stacklevel=2)
+
+
+def share_out(
+    task: Callable[[Item], Outcome],
+    items: Iterable[Item],
+    trials: Trials,
+    *,
+    n_jobs: int | None = None,
+    progress: str | None = None,
+) -> Iterator[Outcome]:
+    """Yield ``task(item)`` in order, for one item per trial. Items are taken as they are needed."""
+    client = getattr(get_active_backend()[0], "client", None)
+    # A Dask worker that waited for other workers could wait for ever.
+    alone = len(trials) == 1 or (client is not None and _is_dask_worker())
+    n_workers = 1 if alone else effective_n_jobs(n_jobs)
+    task_size = _SAMPLES_PER_TASK if client is None else _SAMPLES_PER_DASK_TASK
+    by_size = task_size // math.prod(trials._sources[0].shape)
+    size = max(1, min(by_size, len(trials) // (_TASKS_PER_WORKER * max(n_workers, 1))))
+    remaining = iter(items)
+    batches = iter(lambda: list(islice(remaining, size)), [])
+
+    done: Iterable[list[Outcome]]
+    if client is not None and not alone:
+        done = _on_dask(client, task, batches, n_workers)
+    elif n_workers == 1:
+        done = ([task(item)] for item in remaining)
+    else:
+        done = _on_joblib(task, batches, n_jobs)
+    if progress is None:
+        for outcomes in done:
+            yield from outcomes
+        return
+    with tqdm(total=len(trials), desc=progress, unit="trial") as bar:
+        for outcomes in done:
+            bar.update(len(outcomes))
+            yield from outcomes
+
+
+def try_to_store(cache: TrialCache, fingerprint: bytes, result: Result) -> str | None:
+    """Cache a result. If that fails, return the warning to give, since the work can go on."""
+    try:
+        cache.store(fingerprint, result)
+    except OSError as error:
+        return (
+            f"The cache in {cache.folder} could not be written ({error.strerror or error}). The "
+            "results are complete, but will be computed again next time. Free some space, or "
+            "choose another folder for memory."
         )
+    return None
 
 
 def _run(
-    function: TrialFunction, work: list[tuple[TrialSource, Place]], cache: TrialCache | None
-) -> tuple[list[Result], str | None]:
-    """The results for some trials, and why the cache could not be written, if so."""
-    results, failure = [], None
-    for source, place in work:
-        with place.naming():
-            trial = source.fetch()
-        result = None if cache is None else cache.load(trial.fingerprint())
-        if result is None:
-            result = tuple(np.asarray(part, np.float64) for part in function(trial.read()))
-            if cache is not None:
-                try:
-                    cache.store(trial.fingerprint(), result)
-                except OSError as error:
-                    failure = error.strerror or str(error)
-        results.append(result)
-    return results, failure
+    function: TrialFunction, cache: TrialCache | None, item: tuple[TrialSource, Place]
+) -> tuple[Result, str | None]:
+    source, place = item
+    with place.naming():
+        trial = source.fetch()
+    if cache is not None and (cached := cache.load(trial.fingerprint())) is not None:
+        return cached, None
+    result = tuple(np.asarray(part, np.float64) for part in function(trial.read()))
+    return result, None if cache is None else try_to_store(cache, trial.fingerprint(), result)
+
+
+def _run_batch(task: Callable[[Item], Outcome], batch: list[Item]) -> list[Outcome]:
+    return [task(item) for item in batch]
+
+
+def _on_joblib(
+    task: Callable[[Item], Outcome], batches: Iterator[list[Item]], n_jobs: int | None
+) -> Iterator[list[Outcome]]:
+    parallel = Parallel(n_jobs, prefer="threads", return_as="generator", batch_size=1)
+    try:
+        yield from parallel(delayed(_run_batch)(task, batch) for batch in batches)
+    except BrokenExecutor as error:
+        raise ChildProcessError(_WORKER_DIED) from error
+
+
+def _on_dask(
+    client: Any, task: Callable[[Item], Outcome], batches: Iterator[list[Item]], n_workers: int
+) -> Iterator[list[Outcome]]:
+    """Use the client of joblib's back end, as ``Parallel`` waits for ever on a task that is lost.
+
+    Dask itself moves the tasks of a dead worker to another.
+    """
+    from distributed import KilledWorker
+
+    running: deque[Any] = deque()
+    try:
+        while True:
+            for batch in islice(batches, 4 * max(n_workers, 2) - len(running)):
+                # Inside a partial, Dask does not search the arguments for tasks of its own.
+                running.append(client.submit(partial(_run_batch, task, batch), pure=False))
+            if not running:
+                return
+            yield _wait_for(running[0], client)
+            running.popleft()
+    except KilledWorker as error:
+        raise ChildProcessError(_WORKER_DIED) from error
+    except CancelledError as error:
+        raise ConnectionError(
+            "The Dask scheduler went away or cancelled the work. Start it, and run again: trials "
+            "in the cache are not computed twice."
+        ) from error
+    finally:
+        if running and client.status == "running":
+            client.cancel(list(running))
+
+
+def _wait_for(future: Any, client: Any) -> Any:
+    last_worker_seen = time.monotonic()
+    while not future.done():
+        try:
+            future.exception(timeout=1)
+        except TimeoutError:
+            if client.nthreads():
+                last_worker_seen = time.monotonic()
+            elif time.monotonic() - last_worker_seen > _SECONDS_WITHOUT_WORKERS:
+                raise ChildProcessError(f"No Dask worker is left. {_WORKER_DIED}") from None
+    return future.result()
+
+
+def _is_dask_worker() -> bool:
+    try:
+        sys.modules["distributed"].get_worker()
+    except ValueError:
+        return False
+    return True
