@@ -10,6 +10,8 @@ from ._typing import BoolArray, FloatArray
 
 def as_real_array(values: Any, name: str) -> NDArray[Any]:
     """Return ``values`` as an array of real numbers, without a copy where there is one already."""
+    if type(values) is np.ndarray and values.dtype.kind == "f":
+        return values
     if hasattr(values, "toarray"):
         raise TypeError(f"{name} is sparse, but signals must be dense. Call .toarray() first.")
     if np.ma.is_masked(values):
@@ -33,7 +35,7 @@ def as_real_array(values: Any, name: str) -> NDArray[Any]:
 def first_nonfinite(array: NDArray[Any]) -> tuple[int, ...] | None:
     """The index of the first NaN or infinity, if there is one."""
     finite = np.isfinite(array)
-    if finite.all():
+    if np.count_nonzero(finite) == finite.size:
         return None
     return tuple(int(i) for i in np.unravel_index(np.argmin(finite), array.shape))
 

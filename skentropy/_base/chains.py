@@ -47,7 +47,10 @@ def fit_without_computing(step: Any, trials: Trials) -> Trials | None:
                 raise ValueError(f"The step {name!r} takes signals, but comes after the features.")
         return output
     fitted_on = step._fit(trials)
-    return step._defer(fitted_on) if isinstance(step, SignalStep) else None
+    if isinstance(step, SignalStep):
+        return step._defer(fitted_on)
+    step._check_lengths(fitted_on)
+    return None
 
 
 def _parts(step: Any) -> list[Any] | None:

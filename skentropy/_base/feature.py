@@ -1,5 +1,6 @@
 """The bases of estimators that turn signals into a table of features."""
 
+import contextlib
 import inspect
 from typing import Any, ClassVar
 
@@ -124,7 +125,16 @@ class Feature(TrialTransformer):
     def _prepare(self, trials: Trials) -> None:
         check_choice("on_undefined", self.on_undefined, ON_UNDEFINED)
         check_choice("aggregate", getattr(self, "aggregate", "mean"), ("mean", "pool"))
-        self._check_lengths(trials)
+        if self.snippet_length is not None:
+            self._check_lengths(trials)
+            return
+        # Whole trials may have any length, which is for transform to judge.
+        with contextlib.suppress(TooShortError):
+            self._check_parameters((*trials._trial_shape[:-1], int(trials.lengths.max())))
+
+    def _pools(self) -> bool:
+        """Whether counts are summed over snippets, rather than entropies averaged."""
+        return getattr(self, "aggregate", "mean") == "pool"
 
     def _step(self) -> float | None:
         """The distance between snippets' starts, in samples."""
@@ -178,7 +188,7 @@ class Feature(TrialTransformer):
 
     def _aggregate(self, trial: FloatArray) -> Result:
         """A trial's row, the snippets left out of each cell, and which channels are flat."""
-        if getattr(self, "aggregate", "mean") == "pool":
+        if self._pools():
             with undefined_silenced():
                 row, left_out = self._pool(cut_snippets(self._before_cutting(trial), self._step()))
             undefined = bool(np.isnan(row).any() or left_out.any())

@@ -92,5 +92,5 @@ def _like_input(output: Trials, X: Any) -> Any:
     if output.shape[-1] is None:
         return [np.array(trial) for trial in output]
     array = np.asarray(output)
-    given_one_channel = np.ndim(X[0]) == 1 if isinstance(X, list | tuple) else np.ndim(X) == 2
+    given_one_channel = np.ndim(X[0] if isinstance(X, list | tuple) else np.asarray(X)[0]) == 1
     return array[:, 0] if given_one_channel and array.shape[1:-1] == (1,) else array

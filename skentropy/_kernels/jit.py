@@ -12,7 +12,7 @@ def kernel_with(**options: Any) -> Callable[[Function], Function]:
     """Return a decorator like :func:`kernel` that passes further options to numba."""
 
     def decorate(function: Function) -> Function:
-        settings = {"nogil": True, "error_model": "numpy", **options}
+        settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
         try:
             return cast(Function, njit(cache=True, **settings)(function))
         except RuntimeError:

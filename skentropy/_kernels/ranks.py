@@ -167,15 +167,3 @@ def match_ranges(ordered: FloatArray, n: int, tolerance: float) -> tuple[Positio
         latest = max(latest, starts[index])
         starts[index] = latest
     return starts, stops
-
-
-@kernel
-def flat_rows(signals: FloatArray) -> NDArray[np.bool_]:
-    """Which rows hold one value only."""
-    flat = np.empty(len(signals), np.bool_)
-    for row in range(len(signals)):
-        index = 1
-        while index < signals.shape[1] and signals[row, index] == signals[row, 0]:
-            index += 1
-        flat[row] = index >= signals.shape[1]
-    return flat

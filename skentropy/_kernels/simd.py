@@ -203,6 +203,12 @@ def popcount(typing: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def square_root(typing: Any, vector: Any) -> Any:
+    """The square root of each lane."""
+    return vector(vector), _lanewise(lambda builder, _, a: _call(builder, "sqrt", a))
+
+
+@intrinsic
 def multiply_add(typing: Any, a: Any, b: Any, c: Any) -> Any:
     """``a * b + c``. It is rounded once on CPUs that can, so the last bit depends on the CPU."""
     vector = _common(a, b, c)

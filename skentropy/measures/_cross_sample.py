@@ -1,6 +1,7 @@
 """Cross-sample entropy, of two signals or of all pairs of channels."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,17 @@ from .._kernels.template_matches import count_cross_matches
 from .._typing import BoolArray, FloatArray
 from ._cores import has_core
 from ._frame import check_signals, report_undefined
-from ._templates import check_ddof, check_templates, flat_signals, log_ratio, standard_deviations
+from ._templates import check_ddof, check_templates, flat_signals, log_ratio, moments
+
+
+@lru_cache(maxsize=4)
+def _pairs(n_channels: int) -> tuple[np.ndarray, ...]:
+    return np.triu_indices(n_channels, 1)
 
 
 def in_pairs(channels: BoolArray) -> BoolArray:
     """From a mark on each channel to a mark on each pair that holds a marked channel."""
-    first, second = np.triu_indices(channels.shape[-1], 1)
+    first, second = _pairs(channels.shape[-1])
     return channels[..., first] | channels[..., second]
 
 
@@ -50,10 +56,9 @@ def _core(
     if tolerance is not None:
         absolute = check_positive("tolerance", tolerance, allow_zero=True)
         return pair_entropies(signals, m, delay, absolute, np.zeros(signals.shape[-2], bool), pool)
-    reference = signals if reference is None else reference
-    spread = standard_deviations(reference, ddof)
-    scores = signals - reference.mean(axis=-1, keepdims=True)
-    scores /= np.nan_to_num(spread, nan=np.inf)[..., None]
+    mean, spread = moments(signals if reference is None else reference, ddof)
+    scores = signals - mean[..., None]
+    scores /= np.where(np.isnan(spread), np.inf, spread)[..., None]
     absolute = check_positive("r", r)
     return pair_entropies(check_signals(scores), m, delay, absolute, np.isnan(spread), pool)
 
@@ -148,7 +153,7 @@ def cross_sample_entropy_matrix(
     signals = check_templates(x, m, delay, min_ndim=2)[0]
     values = _core(signals, m, r, delay, tolerance, ddof)
     n_channels = signals.shape[-2]
-    first, second = np.triu_indices(n_channels, 1)
+    first, second = _pairs(n_channels)
     matrix = np.full((*values.shape[:-1], n_channels, n_channels), np.nan)
     matrix[..., first, second] = matrix[..., second, first] = values
     flat = flat_signals(signals)

@@ -65,7 +65,7 @@ def finish(
     """One value for each of ``signals``, shaped like its leading axes, with NaN reported."""
     values = values.reshape(signals.shape[:-1])
     undefined = np.isnan(values)
-    flat = is_flat(signals) if undefined.any() else None
+    flat = is_flat(signals) if np.count_nonzero(undefined) else None
     report_undefined(name, undefined, flat, on_undefined, cause=cause, mend=mend)
     return values if values.ndim else float(values)
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import check_choice, check_integer, check_positive
-from .._kernels.ranks import flat_rows
+from .._checks import check_integer, check_positive
+from .._kernels.moments import flat_rows, row_moments
 from .._typing import BoolArray, FloatArray, IntArray
 from ._frame import as_rows, check_signals
 
@@ -19,8 +19,15 @@ def check_templates(
     return check_signals(x, m * delay + 2, reason, name=name, min_ndim=min_ndim), m, delay
 
 
+def check_windows(x: Any, m: Any, delay: Any) -> tuple[FloatArray, int, int]:
+    """The signals, m and the delay, if they give at least two templates of length m."""
+    m, delay = check_integer("m", m), check_integer("delay", delay)
+    return check_signals(x, (m - 1) * delay + 2, f"with m={m} and delay={delay}"), m, delay
+
+
 def check_ddof(ddof: Any) -> int:
-    check_choice("ddof", check_integer("ddof", ddof, 0), (0, 1))
+    if check_integer("ddof", ddof, 0) > 1:
+        raise ValueError(f"ddof must be 0 or 1, not {ddof!r}.")
     return int(ddof)
 
 
@@ -29,10 +36,9 @@ def flat_signals(signals: FloatArray) -> BoolArray:
     return flat_rows(as_rows(signals)).reshape(signals.shape[:-1])
 
 
-def standard_deviations(signals: FloatArray, ddof: int) -> FloatArray:
-    """Each signal's SD, or NaN if it is flat or its squares leave the range of float64."""
-    spread = signals.std(axis=-1, ddof=ddof)
-    return np.where(flat_signals(signals) | (spread == 0) | (spread == np.inf), np.nan, spread)
+def moments(signals: FloatArray, ddof: int) -> FloatArray:
+    """The checked signals' means and SDs, stacked on a first axis. A flat signal's SD is NaN."""
+    return row_moments(as_rows(signals), ddof).reshape(2, *signals.shape[:-1])
 
 
 def tolerances(
@@ -44,7 +50,7 @@ def tolerances(
     if tolerance is not None:
         result[...] = check_positive("tolerance", tolerance, allow_zero=True)
     else:
-        spread = standard_deviations(signals if reference is None else reference, ddof)
+        spread = moments(signals if reference is None else reference, ddof)[1]
         result[...] = check_positive("r", r) * spread
     return result
 
@@ -52,4 +58,6 @@ def tolerances(
 def log_ratio(counts: IntArray | FloatArray, pool: bool) -> FloatArray:
     """ln(B / A) from A and B stacked on the first axis, or NaN if either is zero."""
     longer, shorter = counts.sum(axis=1) if pool else counts
+    if not longer.ndim:  # one signal, for which array operations would take as long as counting
+        return np.log(shorter / longer if longer and shorter else np.nan)
     return np.log(shorter / np.where((longer > 0) & (shorter > 0), longer, np.nan))

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from skentropy import UndefinedEntropyWarning
 from skentropy._kernels.distance_histogram import distance_histograms
+from skentropy._kernels.moments import row_moments
 from skentropy._kernels.template_matches import count_cross_matches, count_self_matches
 from skentropy.measures import (
     cross_sample_entropy,
@@ -55,6 +56,12 @@ def test_distance_histogram_is_numpys(case, n_bins):
         assert_array_equal(counts, np.histogram(distances, n_bins)[0])
     else:  # NumPy widens or refuses an empty range
         assert counts.sum() == len(distances)
+
+
+@pytest.mark.parametrize("length", [2, 7, 8, 9, 127, 128, 129, 300, 640, 3840, 50_001])
+def test_the_sd_is_numpys_to_the_last_bit(length):
+    signals = check_signals(np.random.default_rng(length).normal(3, 7, (20, length)))
+    assert_array_equal(row_moments(signals, 1), [signals.mean(1), signals.std(1, ddof=1)])
 
 
 @pytest.mark.parametrize("kind", ["noise", "integers", "artefacts"])
@@ -155,7 +162,7 @@ def test_a_flat_channel_blanks_only_its_own_pairs():
         (lambda: sample_entropy(x, r=-1), "r must be above zero"),
         (lambda: sample_entropy(x, r=np.nan), "r must be a finite number"),
         (lambda: sample_entropy(x, delay=0), "delay must be"),
-        (lambda: sample_entropy(x, ddof=2), "ddof must be one of 0, 1"),
+        (lambda: sample_entropy(x, ddof=2), "ddof must be 0 or 1"),
         (lambda: sample_entropy(x, on_undefined="zero"), "on_undefined must be one of"),
         (lambda: quadratic_sample_entropy(x, tolerance=0), "tolerance must be above zero"),
         (lambda: distribution_entropy(x, n_bins=1), "n_bins must be"),

@@ -1,0 +1,200 @@
+"""The spectral baseline: power in bands, and its asymmetry between the hemispheres."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base import Feature
+from .._checks import check_flag
+from .._typing import FloatArray, Folder
+from ..measures._spectra import LEAST_SAMPLES, band_bins, power_spectrum
+from ..trials import Trials
+from ..trials._channels import channel_key, find_channels
+
+Bands = Mapping[str, tuple[float, float]]
+
+# Tonoyan et al., International Journal of Neural Systems, 2016.
+_PAPERS_BANDS = {"theta": (4, 7), "alpha": (8, 12), "beta": (13, 24), "gamma": (25, 40)}
+_WINDOW_SECONDS = 2.0
+
+
+class _BandFeature(Feature):
+    _undefined_cause = "a band holds no power"
+    _undefined_mend = "Widen the band"
+
+    bands: Bands | None
+    window_length: float | None
+
+    def _bands(self) -> Bands:
+        if self.bands is None:
+            return _PAPERS_BANDS
+        if not isinstance(self.bands, Mapping) or not self.bands:
+            raise ValueError(
+                f"bands must map names to edges in Hz, like {{'alpha': (8, 12)}}, not {self.bands!r}."
+            )
+        return self.bands
+
+    def _powers(self, snippets: FloatArray) -> FloatArray:
+        """``(n_snippets, n_bands, n_channels)``: the area under the density, or NaN if none."""
+        sfreq, window = self._require_sfreq("its bands"), self.window_length
+        if window is None:
+            window = min(_WINDOW_SECONDS, max(snippets.shape[-1], LEAST_SAMPLES) / sfreq)
+        frequencies, density = power_spectrum(snippets, sfreq, window)
+        powers = []
+        for name, band in self._bands().items():
+            bins = band_bins(frequencies, band, sfreq, f"The band {name!r}")
+            powers.append(np.trapezoid(density[..., bins], frequencies[bins]))
+        stacked = np.stack(powers, axis=1)
+        return np.where(stacked > 0, stacked, np.nan)
+
+
+class BandPower(_BandFeature):
+    """The power of each channel in frequency bands: the area under Welch's spectral density.
+
+    Parameters
+    ----------
+    bands : dict of str to pair of float, optional
+        Names, and edges in Hz. None is theta (4 to 7), alpha (8 to 12), beta (13 to 24) and gamma
+        (25 to 40), as in Tonoyan et al. (2016).
+    log : bool, default=False
+        Give the natural logarithm, which suits linear models. Otherwise the power is in the
+        square of the data's unit.
+    window_length : float, optional
+        The seconds in each half-overlapping Hann window. None is 2, or the snippet if shorter.
+    {shared}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy import BandPower, Trials
+    >>> trials = Trials(np.random.default_rng(0).standard_normal((4, 2, 1280)), 128, ["F3", "F4"])
+    >>> features = BandPower({"alpha": (8, 12)}).set_output(transform="pandas")
+    >>> features.fit_transform(trials).columns.tolist()
+    ['power_alpha_F3', 'power_alpha_F4']
+    """
+
+    _prefix = "power"
+
+    def __init__(
+        self,
+        bands: Bands | None = None,
+        *,
+        log: bool = False,
+        window_length: float | None = None,
+        snippet_length: float | None = None,
+        on_undefined: str = "warn",
+        sfreq: float | None = None,
+        ch_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        memory: Folder = None,
+    ) -> None:
+        self.bands = bands
+        self.log = log
+        self.window_length = window_length
+        self.snippet_length = snippet_length
+        self.on_undefined = on_undefined
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.memory = memory
+
+    def _names_out(self, channels: list[str]) -> list[str]:
+        return [f"{self._prefix}_{band}_{name}" for band in self._bands() for name in channels]
+
+    def _measure(self, snippets: FloatArray) -> FloatArray:
+        powers = self._powers(snippets)
+        return np.log(powers) if check_flag("log", self.log) else powers
+
+
+class HemisphericAsymmetry(_BandFeature):
+    """ln(right power) − ln(left power) in frequency bands, for pairs of channels.
+
+    Parameters
+    ----------
+    pairs : sequence of (left, right), optional
+        Channels by name or index. None takes every pair that mirrors in the 10-20 system, such as
+        F3 and F4.
+    bands, window_length
+        As in :class:`BandPower`.
+    {shared}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy import HemisphericAsymmetry, Trials
+    >>> trials = Trials(np.random.default_rng(0).standard_normal((4, 2, 1280)), 128, ["F3", "F4"])
+    >>> features = HemisphericAsymmetry(bands={"alpha": (8, 12)}).set_output(transform="pandas")
+    >>> features.fit_transform(trials).columns.tolist()
+    ['asymmetry_alpha_F3-F4']
+    """
+
+    _prefix = "asymmetry"
+
+    def __init__(
+        self,
+        pairs: Sequence[tuple[Any, Any]] | None = None,
+        bands: Bands | None = None,
+        *,
+        window_length: float | None = None,
+        snippet_length: float | None = None,
+        on_undefined: str = "warn",
+        sfreq: float | None = None,
+        ch_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        memory: Folder = None,
+    ) -> None:
+        self.pairs = pairs
+        self.bands = bands
+        self.window_length = window_length
+        self.snippet_length = snippet_length
+        self.on_undefined = on_undefined
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.memory = memory
+
+    def _prepare(self, trials: Trials) -> None:
+        if self.pairs is None:
+            self.pairs_ = _mirrored(self.ch_names_)
+        elif np.ndim(self.pairs) != 2 or np.shape(self.pairs)[1] != 2:
+            raise ValueError(f"pairs must be like [('F3', 'F4')], not {self.pairs!r}.")
+        else:
+            self.pairs_ = [
+                find_channels(pair, self.ch_names_, self.n_channels_, "pairs")
+                for pair in self.pairs
+            ]
+        super()._prepare(trials)
+
+    def _key(self, output: str) -> Any:
+        return [super()._key(output), self.pairs_]
+
+    def _names_out(self, channels: list[str]) -> list[str]:
+        pairs = [f"{channels[left]}-{channels[right]}" for left, right in self.pairs_]
+        return [f"{self._prefix}_{band}_{pair}" for band in self._bands() for pair in pairs]
+
+    def _measure(self, snippets: FloatArray) -> FloatArray:
+        left, right = np.transpose(self.pairs_)
+        powers = self._powers(snippets)
+        return np.log(powers[..., right] / powers[..., left])
+
+
+def _mirrored(ch_names: list[str] | None) -> list[list[int]]:
+    """Each channel with an odd number, and the one with the next even number."""
+    if ch_names is None:
+        raise ValueError("Finding the pairs needs channel names. Pass ch_names=, or pairs=.")
+    positions = {channel_key(name): position for position, name in enumerate(ch_names)}
+    pairs = []
+    for key, position in positions.items():
+        if found := re.fullmatch(r"(fp|[afctpoim]{1,3})(\d?[13579])(h?)", key):
+            mirror = f"{found[1]}{int(found[2]) + 1}{found[3]}"
+            if mirror in positions:
+                pairs.append([position, positions[mirror]])
+    if not pairs:
+        raise ValueError("No two channels mirror each other, as F3 and F4 do. Pass pairs=.")
+    return pairs

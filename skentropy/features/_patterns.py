@@ -1,0 +1,121 @@
+"""Permutation and dispersion entropy."""
+
+from collections.abc import Sequence
+
+from .._typing import Folder
+from ..measures import dispersion_entropy, permutation_entropy
+from ._function import FunctionFeature
+
+
+class PermutationEntropy(FunctionFeature):
+    """Entropy of the orders in which a channel's samples stand, in bits.
+
+    Parameters
+    ----------
+    m : int, default=3
+        The length of a pattern, from 2 to 10.
+    variant : {"shannon", "weighted", "amplitude-aware", "min"}, default="shannon"
+        How patterns are counted.
+    delay, amplitude_weight, normalize
+        As in :func:`~skentropy.measures.permutation_entropy`.
+    {shared}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy import PermutationEntropy, Trials
+    >>> trials = Trials(np.random.default_rng(0).standard_normal((4, 2, 1280)), 128, ["F3", "F4"])
+    >>> features = PermutationEntropy(snippet_length=5).set_output(transform="pandas")
+    >>> features.fit_transform(trials).columns.tolist()
+    ['permen_F3', 'permen_F4']
+    """
+
+    _prefix = "permen"
+    _function = staticmethod(permutation_entropy)
+    _undefined_cause = "no pattern has any weight"
+    _undefined_mend = "Use another delay or variant"
+
+    def __init__(
+        self,
+        m: int = 3,
+        *,
+        variant: str = "shannon",
+        delay: int = 1,
+        amplitude_weight: float = 0.5,
+        normalize: bool = False,
+        snippet_length: float | None = None,
+        on_undefined: str = "warn",
+        sfreq: float | None = None,
+        ch_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        memory: Folder = None,
+    ) -> None:
+        self.m = m
+        self.variant = variant
+        self.delay = delay
+        self.amplitude_weight = amplitude_weight
+        self.normalize = normalize
+        self.snippet_length = snippet_length
+        self.on_undefined = on_undefined
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.memory = memory
+
+
+class DispersionEntropy(FunctionFeature):
+    """Entropy of a channel's sequences of amplitude classes, in nats.
+
+    Parameters
+    ----------
+    m : int, default=2
+        The length of a pattern.
+    n_classes : int, default=6
+        The number of classes.
+    delay, ddof, normalize
+        As in :func:`~skentropy.measures.dispersion_entropy`.
+    {shared}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy import DispersionEntropy, Trials
+    >>> trials = Trials(np.random.default_rng(0).standard_normal((4, 2, 1280)), 128, ["F3", "F4"])
+    >>> features = DispersionEntropy(snippet_length=5).set_output(transform="pandas")
+    >>> features.fit_transform(trials).columns.tolist()
+    ['dispen_F3', 'dispen_F4']
+    """
+
+    _prefix = "dispen"
+    _function = staticmethod(dispersion_entropy)
+
+    def __init__(
+        self,
+        m: int = 2,
+        n_classes: int = 6,
+        *,
+        delay: int = 1,
+        ddof: int = 0,
+        normalize: bool = False,
+        snippet_length: float | None = None,
+        on_undefined: str = "warn",
+        sfreq: float | None = None,
+        ch_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        memory: Folder = None,
+    ) -> None:
+        self.m = m
+        self.n_classes = n_classes
+        self.delay = delay
+        self.ddof = ddof
+        self.normalize = normalize
+        self.snippet_length = snippet_length
+        self.on_undefined = on_undefined
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.memory = memory

@@ -1,0 +1,57 @@
+"""SVD entropy."""
+
+from collections.abc import Sequence
+
+from .._typing import Folder
+from ..measures import svd_entropy
+from ._function import FunctionFeature
+
+
+class SVDEntropy(FunctionFeature):
+    """Entropy of the singular values of a channel's templates, in bits.
+
+    Parameters
+    ----------
+    m : int, default=3
+        The length of a template.
+    delay, normalize
+        As in :func:`~skentropy.measures.svd_entropy`.
+    {shared}
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy import SVDEntropy, Trials
+    >>> trials = Trials(np.random.default_rng(0).standard_normal((4, 2, 1280)), 128, ["F3", "F4"])
+    >>> features = SVDEntropy(snippet_length=5).set_output(transform="pandas")
+    >>> features.fit_transform(trials).columns.tolist()
+    ['svden_F3', 'svden_F4']
+    """
+
+    _prefix = "svden"
+    _function = staticmethod(svd_entropy)
+
+    def __init__(
+        self,
+        m: int = 3,
+        *,
+        delay: int = 1,
+        normalize: bool = False,
+        snippet_length: float | None = None,
+        on_undefined: str = "warn",
+        sfreq: float | None = None,
+        ch_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+        memory: Folder = None,
+    ) -> None:
+        self.m = m
+        self.delay = delay
+        self.normalize = normalize
+        self.snippet_length = snippet_length
+        self.on_undefined = on_undefined
+        self.sfreq = sfreq
+        self.ch_names = ch_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+        self.memory = memory

@@ -1,0 +1,69 @@
+"""Approximate entropy."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._kernels.approximate import approximate_entropies
+from .._typing import FloatArray
+from ._cores import has_core, refuse_pooling
+from ._frame import as_rows, finish
+from ._templates import check_templates, tolerances
+
+
+def _core(
+    x: Any,
+    m: int,
+    r: float,
+    delay: int,
+    tolerance: float | None,
+    ddof: int,
+    pool: bool = False,
+    reference: FloatArray | None = None,
+) -> FloatArray:
+    if pool:
+        refuse_pooling("Approximate entropy")
+    signals, m, delay = check_templates(x, m, delay)
+    absolute = tolerances(signals, r, tolerance, ddof, reference)
+    return approximate_entropies(as_rows(signals), m, delay, absolute.ravel()).reshape(
+        absolute.shape
+    )
+
+
+@has_core(_core)
+def approximate_entropy(
+    x: ArrayLike,
+    m: int = 2,
+    r: float = 0.2,
+    *,
+    delay: int = 1,
+    tolerance: float | None = None,
+    ddof: int = 0,
+    on_undefined: str = "warn",
+) -> Any:
+    """Approximate entropy, Φ(m) − Φ(m + 1), in nats.
+
+    Φ(k) is the mean, over all templates of length k, of the logarithm of the share of templates
+    that match it, itself included (Pincus, 1991). The self-matches make it exist for any signal
+    that is not flat, and make short signals look more regular than they are.
+
+    Parameters
+    ----------
+    x : array-like of shape (..., n_times)
+        The signals.
+    m, r, delay, tolerance, ddof, on_undefined
+        As in :func:`sample_entropy`.
+
+    Returns
+    -------
+    float or array of shape (...)
+
+    Examples
+    --------
+    >>> from skentropy.measures import approximate_entropy
+    >>> round(approximate_entropy([0, 0, 1, 1] * 100, m=1), 2)  # ln 2: either value may follow
+    0.69
+    """
+    values = _core(x, m, r, delay, tolerance, ddof)
+    return finish("Approximate entropy", values, np.asarray(x), on_undefined)

@@ -1,0 +1,67 @@
+"""Power spectra, and the bands within them."""
+
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from .._checks import check_positive
+from .._typing import FloatArray
+from ._frame import check_signals
+from ._templates import flat_signals
+
+LEAST_SAMPLES = 4
+
+
+def power_spectrum(
+    x: Any, sfreq: float, window_length: float | None
+) -> tuple[FloatArray, FloatArray]:
+    """The frequencies and the one-sided density, without the mean, which is zero if flat.
+
+    It is the periodogram, or Welch's estimate from half-overlapping Hann windows of that length.
+    """
+    if window_length is None:
+        signals = check_signals(x, LEAST_SAMPLES, "for a spectrum")
+        size = signals.shape[-1]
+        spectrum = fft.rfft(signals)
+        density = spectrum.real**2 + spectrum.imag**2
+        density[..., 0] = 0
+        density[..., 1 : (size + 1) // 2] *= 2
+        density /= size * sfreq
+    else:
+        from scipy.signal import welch  # slow to import
+
+        size = round(check_positive("window_length", window_length) * sfreq)
+        if size < LEAST_SAMPLES:
+            raise ValueError(
+                f"window_length={window_length:g} s gives {size} samples, but a spectrum needs at "
+                f"least {LEAST_SAMPLES}. Lengthen it."
+            )
+        signals = check_signals(x, size, f"with window_length={window_length:g} s")
+        density = np.empty((*signals.shape[:-1], size // 2 + 1))
+        if signals.size:
+            density = welch(signals, sfreq, nperseg=size)[1]
+    density[flat_signals(signals)] = 0
+    return np.arange(size // 2 + 1) * sfreq / size, density
+
+
+def band_bins(frequencies: FloatArray, band: Any, sfreq: float, name: str) -> slice:
+    """The bins from a band's lower to its upper edge, of which there must be two or more."""
+    if np.ndim(band) != 1 or len(band) != 2:
+        raise ValueError(f"{name} must be a pair of frequencies, such as (8, 12), not {band!r}.")
+    low, high = (check_positive(name, edge, allow_zero=True) for edge in band)
+    if low >= high:
+        raise ValueError(f"{name} is {low:g} to {high:g} Hz. Give the lower edge first.")
+    if high > sfreq / 2:
+        raise ValueError(
+            f"{name} reaches {high:g} Hz, above the Nyquist frequency ({sfreq / 2:g} Hz) of this "
+            "data. Lower it."
+        )
+    slack = 1e-9 * sfreq
+    start, stop = np.searchsorted(frequencies, [low - slack, high + slack])
+    if stop - start < 2:
+        raise ValueError(
+            f"{name} ({low:g} to {high:g} Hz) holds fewer than two frequencies, which lie "
+            f"{frequencies[1]:.3g} Hz apart. Widen it, or use longer snippets or windows."
+        )
+    return slice(start, stop)

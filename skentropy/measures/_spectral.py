@@ -1,0 +1,78 @@
+"""Spectral entropy."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import check_flag, check_positive
+from .._typing import FloatArray
+from ._cores import has_core
+from ._frame import finish, shannon_bits
+from ._spectra import band_bins, power_spectrum
+
+
+def _core(
+    x: Any,
+    sfreq: float | None,
+    band: tuple[float, float] | None,
+    window_length: float | None,
+    normalize: bool,
+    pool: bool = False,
+    reference: FloatArray | None = None,
+) -> FloatArray:
+    if sfreq is None and not (band is None and window_length is None):
+        raise ValueError("band and window_length need the sampling rate. Pass sfreq=.")
+    rate = 1.0 if sfreq is None else check_positive("sfreq", sfreq)
+    frequencies, density = power_spectrum(x, rate, window_length)
+    if band is not None:
+        density = density[..., band_bins(frequencies, band, rate, "band")]
+    scale = np.log2(density.shape[-1]) if check_flag("normalize", normalize) else 1
+    return shannon_bits(density.sum(axis=0) if pool else density) / scale
+
+
+@has_core(_core)
+def spectral_entropy(
+    x: ArrayLike,
+    sfreq: float | None = None,
+    *,
+    band: tuple[float, float] | None = None,
+    window_length: float | None = None,
+    normalize: bool = False,
+    on_undefined: str = "warn",
+) -> Any:
+    """Spectral entropy: the entropy of the power spectrum, scaled to sum to one, in bits.
+
+    The spectrum is one-sided and leaves out the signal's mean (Inouye et al., 1991).
+
+    Parameters
+    ----------
+    x : array-like of shape (..., n_times)
+        The signals.
+    sfreq : float, optional
+        The sampling rate in Hz, needed for ``band`` and ``window_length``.
+    band : pair of float, optional
+        Use only the frequencies from the first to the second, in Hz, both included.
+    window_length : float, optional
+        Use Welch's method with half-overlapping Hann windows of this many seconds. None takes
+        the periodogram of the whole signal.
+    normalize : bool, default=False
+        Divide by log₂ of the number of frequencies, to give a value from 0 to 1.
+    on_undefined : {"warn", "raise"}, default="warn"
+        With a flat signal, give NaN and a warning, or an error.
+
+    Returns
+    -------
+    float or array of shape (...)
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from skentropy.measures import spectral_entropy
+    >>> phase = 2 * np.pi * np.arange(128) / 128
+    >>> round(spectral_entropy(np.sin(10 * phase) + np.sin(20 * phase)), 6)  # two equal lines
+    1.0
+    """
+    values = _core(x, sfreq, band, window_length, normalize)
+    cause, mend = "the band holds no power", "Widen the band."
+    return finish("Spectral entropy", values, np.asarray(x), on_undefined, cause=cause, mend=mend)

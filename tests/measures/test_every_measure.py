@@ -1,0 +1,105 @@
+"""What must hold for every function, whatever it measures."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from skentropy import UndefinedEntropyWarning, measures
+
+SIGNALS = np.random.default_rng(1).integers(0, 256, (3, 2, 300))
+FOLLOW_THE_UNIT = {"quadratic_sample_entropy", "renyi_entropy", "shannon_entropy"}
+
+
+@pytest.fixture(params=measures.__all__)
+def measure(request):
+    """A function of ``(..., 2, n_times)``."""
+    function = getattr(measures, request.param)
+
+    def call(x, **options):
+        if function is measures.cross_sample_entropy:
+            return function(x[..., 0, :], x[..., 1, :], **options)
+        values = function(x, **options)
+        return values[..., 0, 1] if function is measures.cross_sample_entropy_matrix else values
+
+    call.name = request.param
+    return call
+
+
+def test_layout_and_dtype_do_not_matter(measure, tmp_path):
+    expected = measure(SIGNALS.astype(float))
+    read_only = SIGNALS.astype(float)
+    read_only.flags.writeable = False
+    np.save(tmp_path / "x.npy", read_only)
+    for variant in (
+        read_only,
+        SIGNALS.astype(np.uint8),
+        SIGNALS.astype(np.float32),
+        SIGNALS.astype(">f8"),
+        np.asfortranarray(SIGNALS, float),
+        np.repeat(read_only, 2, axis=-1)[..., ::2],
+        np.load(tmp_path / "x.npy", mmap_mode="r"),
+    ):
+        writeable = variant.flags.writeable
+        assert_array_equal(measure(variant), expected)
+        assert_array_equal(variant, SIGNALS)
+        assert variant.flags.writeable == writeable
+
+
+def test_a_signal_does_not_depend_on_its_batch(measure):
+    assert_array_equal(measure(SIGNALS), [measure(trial) for trial in SIGNALS])
+    assert len(measure(SIGNALS[:0])) == 0
+
+
+@pytest.mark.parametrize("factor", [1000, 1e-6, 1e-13])
+def test_the_unit_matters_only_where_it_should(measure, factor):
+    x = np.random.default_rng(0).standard_normal((2, 300))
+    shift = 0
+    if measure.name in FOLLOW_THE_UNIT:
+        shift = np.log(factor) if "sample" in measure.name else np.log2(factor)
+    assert_allclose(measure(x * factor), measure(x) + shift, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("value", "word"), [(np.nan, "NaN"), (-np.inf, "inf")])
+def test_nan_and_inf_are_located(measure, value, word):
+    x = SIGNALS.astype(float)
+    x[2, 0, 17] = value
+    with pytest.raises(ValueError, match=rf"{word} at index \(2, (0, )?17\)"):
+        measure(x)
+
+
+@pytest.mark.parametrize("length", [0, 1])
+def test_too_short_a_signal_is_told_the_least_length(measure, length):
+    with pytest.raises(ValueError, match=r"at least \d"):
+        measure(SIGNALS[..., :length])
+
+
+def test_a_flat_signal_is_nan_with_one_warning_or_an_error(measure):
+    x = SIGNALS.astype(float)
+    x[1, 0] = 0.1
+    with pytest.warns(UndefinedEntropyWarning, match="flat") as caught:
+        values = measure(x)
+    assert len(caught) == 1
+    assert np.isnan(values[1]).any()
+    assert_array_equal(values[[0, 2]], measure(x[[0, 2]]))
+    with pytest.raises(ValueError, match="flat"):
+        measure(x, on_undefined="raise")
+
+
+@pytest.mark.parametrize(
+    ("x", "message"),
+    [
+        (SIGNALS * 1j, "Complex"),
+        (SIGNALS.astype(str), "real numbers"),
+        (np.ma.masked_less(SIGNALS, 3), "masked"),
+    ],
+)
+def test_what_is_no_signal_is_refused(measure, x, message):
+    with pytest.raises(ValueError, match=message):
+        measure(x)
+
+
+def test_one_signal_gives_a_float():
+    several = ("cross", "multi")
+    for name in measures.__all__:
+        if not name.startswith(several):
+            assert type(getattr(measures, name)(SIGNALS[0, 0].tolist())) is float
