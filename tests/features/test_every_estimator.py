@@ -1,0 +1,189 @@
+"""What the base classes promise for every estimator of signals."""
+
+import pickle
+
+import mne
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+from sklearn.pipeline import make_pipeline
+from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.validation import check_is_fitted
+
+import skentropy as se
+from skentropy import Trials, UndefinedEntropyWarning
+from skentropy.features._names import FEATURES
+
+NAMES = ["F3", "F4", "Cz"]
+X = np.random.default_rng(0).integers(0, 256, (4, 3, 384)).astype(float)
+STEPS = [
+    se.BandpassFilter(3, 45),
+    se.Resampler(100),
+    se.ChannelSelector(["Cz", "F3"]),
+    se.Rereferencer(),
+    se.Cropper(0.5),
+    se.Standardizer(),
+]
+
+
+def name_of(estimator):
+    return type(estimator).__name__
+
+
+@pytest.fixture(params=FEATURES)
+def feature(request):
+    return FEATURES[request.param]()
+
+
+@pytest.fixture(params=[*STEPS, *(kind() for kind in FEATURES.values())], ids=name_of)
+def estimator(request):
+    return clone(request.param)
+
+
+def labelled(data=X):
+    return Trials(data, 128, NAMES, unit="µV")
+
+
+def for_arrays(estimator):
+    return clone(estimator).set_params(sfreq=128, ch_names=NAMES)
+
+
+def test_every_kind_of_input_gives_the_same_numbers(estimator, tmp_path):
+    expected = for_arrays(estimator).fit_transform(X)
+    assert type(expected) is np.ndarray
+    info = mne.create_info(NAMES, 128, "eeg")
+    epochs = mne.EpochsArray(X, info, verbose="error")
+    raws = [mne.io.RawArray(trial, info, verbose="error") for trial in X]
+    for data in (labelled(), epochs, [epochs[i] for i in range(4)], raws):
+        assert_array_equal(np.asarray(estimator.fit_transform(data)), expected)
+    np.save(tmp_path / "x.npy", X)
+    mapped = np.load(tmp_path / "x.npy", mmap_mode="r")
+    for data in (X.astype(np.uint8), X.astype(np.float32), np.asfortranarray(X), mapped, list(X)):
+        assert_array_equal(for_arrays(estimator).fit(data).transform(data), expected)
+        assert_array_equal(data, X)
+
+
+def test_trials_of_unequal_length_are_each_treated_as_if_alone(estimator):
+    ragged = [X[0, :, :300], X[1, :, :357], X[2]]
+    step = for_arrays(estimator)
+    for trial, result in zip(ragged, step.fit_transform(ragged), strict=True):
+        assert_array_equal(result, step.fit_transform([trial])[0])
+
+
+def test_nan_is_located(estimator):
+    data = X.copy()
+    data[2, 1, 17] = np.nan
+    with pytest.raises(ValueError, match="NaN in trial 2, channel F4, at sample 17"):
+        estimator.fit(labelled()).transform(labelled(data))
+
+
+def test_a_fit_forgets_the_last_and_refuses_other_data(estimator):
+    with pytest.raises(NotFittedError):
+        estimator.transform(labelled())
+    four = Trials(X[:, [0, 1, 2, 2]], 128, [*NAMES, "Oz"])
+    estimator.fit(four).fit(labelled())
+    fresh = clone(estimator).fit(labelled())
+    assert list(estimator.get_feature_names_out()) == list(fresh.get_feature_names_out())
+    assert_array_equal(
+        np.asarray(estimator.transform(labelled())), np.asarray(fresh.transform(labelled()))
+    )
+    for other, message in (
+        (four, "fitted on 3 channels, but this data has 4"),
+        (Trials(X, 128, ["F3", "F4", "Pz"]), "missing: Cz; extra: Pz"),
+        (Trials(X, 128, NAMES[::-1]), "the order differs"),
+        (Trials(X, 256, NAMES), "at 128 Hz, but this data is at 256 Hz"),
+        (Trials(X, 128, NAMES, unit="V"), "in µV, but this data is in V"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            estimator.transform(other)
+    assert len(estimator.transform(Trials(X, 128, ["f3", "EEG F4-REF", "CZ"], unit="uV"))) == 4
+
+
+def test_a_fitted_pipeline_looks_fitted_and_pickles(estimator):
+    pipeline = make_pipeline(se.Cropper(), estimator).fit(labelled())
+    check_is_fitted(pipeline)
+    copy = pickle.loads(pickle.dumps(pipeline))
+    assert_array_equal(
+        np.asarray(copy.transform(labelled())), np.asarray(pipeline.transform(labelled()))
+    )
+
+
+def test_names_are_known_after_fit_and_threads_change_nothing(feature):
+    names = feature.fit(labelled()).get_feature_names_out()
+    alone = feature.transform(labelled())
+    table = feature.set_params(n_jobs=2).set_output(transform="pandas").fit_transform(labelled())
+    assert list(table.columns) == list(names)
+    assert table.columns.is_unique
+    assert_array_equal(table, alone)
+
+
+def test_a_trial_is_the_mean_of_its_snippets(feature):
+    feature.set_params(snippet_length=1.5, **({"r": 0.5} if hasattr(feature, "r") else {}))
+    snippets = feature.fit(labelled()).transform_snippets(labelled())
+    assert snippets.loc[3].index.tolist() == [0, 1.5]
+    assert_allclose(snippets.groupby("trial").mean(), feature.transform(labelled()))
+
+
+def test_a_flat_channel_is_nan_with_one_warning_also_from_the_cache(feature, tmp_path):
+    data = X.copy()
+    data[[1, 3], 1] = 0.1
+    clean = feature.fit_transform(labelled())
+    feature.set_params(memory=tmp_path, n_jobs=2)
+    for _ in range(2):
+        with pytest.warns(
+            UndefinedEntropyWarning, match="trials 1, 3.*channel F4 is flat"
+        ) as caught:
+            values = feature.fit_transform(labelled(data))
+        assert len(caught) == 1
+        touched = ["F4" in name or name == "mvsampen" for name in feature.get_feature_names_out()]
+        assert_array_equal(np.isnan(values), np.outer([0, 1, 0, 1], touched))
+        assert_array_equal(values[~np.isnan(values)], clean[~np.isnan(values)])
+    with pytest.raises(ValueError, match="channel F4 is flat"):
+        feature.set_params(on_undefined="raise").fit_transform(labelled(data))
+
+
+def test_a_short_trial_is_named(feature):
+    with pytest.raises(ValueError, match=r"Trial 1 has 1 samples, but \w+ needs at least \d"):
+        feature.fit_transform(labelled([X[0], X[1, :, :1]]))
+    with pytest.raises(ValueError, match=r"Trial 1 has 128 samples \(1 s\), shorter than snippet"):
+        feature.set_params(snippet_length=2).fit(labelled([X[0], X[1, :, :128]]))
+
+
+# scikit-learn's checks pass small tables, which here are trials of one channel and a few samples.
+TAKE_TWO_SAMPLES = [
+    se.BandpassFilter(None, None),
+    se.Resampler(64, sfreq=128),
+    se.ChannelSelector([0]),
+    se.Cropper(),
+    se.Standardizer(),
+    se.DispersionEntropy(1),
+    se.MultiscaleEntropy("dispersion", 1, m=1),
+]
+NEED_THREE_SAMPLES = [
+    se.SampleEntropy(1, tolerance=1e3),
+    se.QuadraticSampleEntropy(1, tolerance=1e3),
+    se.DistributionEntropy(1),
+    se.ApproximateEntropy(1),
+    se.FuzzyEntropy(1),
+    se.PermutationEntropy(2),
+    se.SVDEntropy(2),
+]
+LENGTH_IS_FREE = "The second axis is time, whose length may change after fit."
+INAPPLICABLE = {
+    "check_n_features_in_after_fitting": LENGTH_IS_FREE,
+    "check_estimators_empty_data_messages": "The message speaks of samples, not features.",
+}
+
+
+def inapplicable(estimator):
+    if estimator in TAKE_TWO_SAMPLES:
+        return INAPPLICABLE | {"check_transformer_general": LENGTH_IS_FREE}
+    return INAPPLICABLE | {"check_fit_idempotent": "It passes signals of two samples."}
+
+
+@pytest.mark.filterwarnings("ignore::skentropy.UndefinedEntropyWarning")
+@parametrize_with_checks(TAKE_TWO_SAMPLES + NEED_THREE_SAMPLES, expected_failed_checks=inapplicable)
+def test_scikit_learns_checks(estimator, check):
+    check(estimator)
