@@ -1,5 +1,11 @@
 """The electrodes of known data sets, in the order of their files."""
 
+import re
+
+SAM40_FILE = re.compile(
+    r"(Relax|Arithmetic|Stroop|Mirror_image)_sub_(\d+)_trial(\d+)\.mat", re.IGNORECASE
+)
+
 # fmt: off
 DEAP_CHANNELS = (
     "Fp1", "AF3", "F3", "F7", "FC5", "FC1", "C3", "T7", "CP5", "CP1", "P3", "P7", "PO3", "O1",

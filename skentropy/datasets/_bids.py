@@ -1,0 +1,90 @@
+"""BIDS folders, through mne-bids."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from .._text import listing
+from ._assembly import Assembly, Cutting
+from ._formats import open_recording
+from ._mne_files import check_header, events_and_gaps, kinds_in
+from ._recording import Options
+from ._reporting import Findings, foreign_parser, naming_file, require_file
+from ._sheets import find_sheet, typed
+
+_EXTENSIONS = [".edf", ".bdf", ".vhdr", ".set", ".fif"]
+
+
+def is_bids(folder: Path) -> bool:
+    return (folder / "dataset_description.json").is_file()
+
+
+def add_bids(
+    assembly: Assembly,
+    root: Path,
+    findings: Findings,
+    options: Options,
+    cutting: Cutting,
+    verbose: bool,
+) -> None:
+    """Add each EEG recording with its task as the label, or else its annotated trials."""
+    import mne_bids
+
+    found = mne_bids.find_matching_paths(
+        root, datatypes="eeg", suffixes="eeg", extensions=_EXTENSIONS, ignore_nosub=True
+    )
+    found = sorted(
+        (item for item in found if item.fpath.is_relative_to(root)), key=lambda item: item.basename
+    )
+    if not found:
+        raise ValueError(f"The BIDS folder {root} has no EEG: nothing like sub-*/eeg/*_eeg.edf.")
+    participants = _participants(root / "participants.tsv", options)
+    entities = [e for e in ("session", "task", "run") if any(getattr(item, e) for item in found)]
+    descriptions: dict[str, None] = {}
+    for item in tqdm(found, "Checking files", unit="file", disable=not verbose):
+        with findings.checking():
+            with naming_file(item.fpath):
+                require_file(item.fpath)
+                check_header(item.fpath)
+                with foreign_parser("valid BIDS"), warnings.catch_warnings(action="ignore"):
+                    raw = mne_bids.read_raw_bids(item, verbose="error")
+            recording = open_recording(item.fpath, options, kinds_in(raw))
+            recording.events = events_and_gaps(raw)[0]
+            descriptions |= dict.fromkeys(repr(event.description) for event in recording.events)
+            file = item.fpath.relative_to(root).as_posix()
+            metadata = {
+                "file": file,
+                "subject": item.subject,
+                "label": None if cutting else item.task,
+            }
+            metadata |= {entity: getattr(item, entity) for entity in entities}
+            traits = participants.get(item.subject, {})
+            assembly.add(
+                recording, metadata | {k: v for k, v in traits.items() if k not in metadata}
+            )
+    if descriptions and not cutting:
+        findings.note(
+            "Each recording is one trial, labelled with its task. To cut trials at the events "
+            f"({listing(descriptions)}), pass annotations= (--annotations)."
+        )
+
+
+def _participants(path: Path, options: Options) -> dict[str, dict[str, Any]]:
+    if not path.is_file():
+        return {}
+    with naming_file(path):
+        sheet = find_sheet(path, lambda keys: keys[0] == "participantid", options.encoding)
+    if sheet is None:
+        return {}
+    columns = {
+        title.lower(): [None if value == "n/a" else value for value in typed(sheet, position)]
+        for position, title in enumerate(sheet.header)
+        if position and title
+    }
+    filled = {name: cells for name, cells in columns.items() if set(cells) != {None}}
+    return {
+        row[0].removeprefix("sub-"): {name: cells[index] for name, cells in filled.items()}
+        for index, (_, row) in enumerate(sheet.rows)
+    }
