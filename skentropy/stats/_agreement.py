@@ -281,7 +281,7 @@ def _tested_alpha(
             exceeding = (~(null < alpha - 1e-12)).sum()
             row = {
                 "alpha": alpha,
-                "chance": np.nanmean(null),
+                "chance": float(np.nanmean(null)),
                 "p_value": (1 + exceeding) / (1 + n_permutations),
             }
         rows.append(row | {"n_subjects": n_subjects, "note": note})

@@ -1,5 +1,7 @@
 """Feature-by-feature comparison of classes, as the García-Martínez studies report it."""
 
+from collections import defaultdict
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -7,8 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from .._arrays import zscore
 from .._typing import FloatArray
-from ._tables import check_probability, false_discovery, is_constant
+from ._tables import check_probability, constant_columns, false_discovery
 
 
 def compare_groups(
@@ -59,19 +62,22 @@ def compare_groups(
     codes, classes = _encode("labels", labels, len(features))
     subjects = None if groups is None else _encode("groups", groups, len(features))[0]
 
-    rows = []
-    for column in values.T:
-        known = ~np.isnan(column)
-        samples = {name: column[known & (codes == code)] for code, name in enumerate(classes)}
-        notes = [] if known.all() else [f"{(~known).sum()} undefined values left out"]
-        row = _describe(samples, notes) | _test(samples, notes)
+    # Features that lack the same trials are tested together.
+    alike = defaultdict(list)
+    for position, known in enumerate(~np.isnan(values.T)):
+        alike[known.tobytes()].append(position)
+    blocks = []
+    for positions in alike.values():
+        known = ~np.isnan(values[:, positions[0]])
+        block, notes = values[known][:, positions], _Notes(len(positions))
+        notes.add(f"{(~known).sum()} undefined values left out", not known.all())
+        samples = {name: block[codes[known] == code] for code, name in enumerate(classes)}
+        columns = _describe(samples, notes) | _test(samples, notes)
         if subjects is not None:
-            row["p_by_subject"] = _test_subjects(
-                column[known], codes[known], subjects[known], notes
-            )
-        rows.append(row | {"note": "; ".join(notes)})
+            columns["p_by_subject"] = _test_subjects(block, codes[known], subjects[known], notes)
+        blocks.append(pd.DataFrame(columns | {"note": notes.joined()}, index=positions))
 
-    table = pd.DataFrame(rows, index=pd.Index(features.columns, name="feature"))
+    table = pd.concat(blocks).sort_index().set_axis(pd.Index(features.columns, name="feature"))
     for raw, corrected in (("p_value", "p_fdr"), ("p_by_subject", "p_by_subject_fdr")):
         if raw in table:
             table.insert(table.columns.get_loc(raw) + 1, corrected, false_discovery(table[raw]))
@@ -146,83 +152,99 @@ def _encode(name: str, values: ArrayLike, n_trials: int) -> tuple[np.ndarray, pd
     return codes, levels
 
 
-def _describe(samples: dict[Any, FloatArray], notes: list[str]) -> dict[str, Any]:
-    row: dict[str, Any] = {}
-    all_constant = all(is_constant(sample) for sample in samples.values())
+class _Notes:
+    """The reasons for what is missing in each feature's row."""
+
+    def __init__(self, n_features: int) -> None:
+        self._notes: list[list[str]] = [[] for _ in range(n_features)]
+
+    def add(self, note: str, where: ArrayLike = True) -> None:
+        for notes in compress(self._notes, np.broadcast_to(where, len(self._notes))):
+            notes.append(note)
+
+    def joined(self) -> list[str]:
+        return ["; ".join(notes) for notes in self._notes]
+
+
+def _describe(samples: dict[Any, FloatArray], notes: _Notes) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    varies = {name: ~constant_columns(each) for name, each in samples.items() if len(each) > 1}
+    any_varies = np.any(list(varies.values()), axis=0)
     for name, sample in samples.items():
-        normality = np.nan
-        if len(sample) >= 3 and not is_constant(sample):
-            # Standardised, because SciPy takes a tiny range, as in volts, for no range.
-            normality = stats.shapiro((sample - sample.mean()) / sample.std()).pvalue
-        elif not all_constant and len(sample) >= 2:
-            reason = "has only 2 trials" if len(sample) < 3 else "has no variance"
-            notes.append(f"no Shapiro-Wilk test: class {name} {reason}")
-        row[f"n_{name}"] = len(sample)
-        row[f"mean_{name}"] = sample.mean() if len(sample) else np.nan
-        row[f"sd_{name}"] = sample.std(ddof=1) if len(sample) > 1 else np.nan
-        row[f"shapiro_p_{name}"] = normality
-    return row
+        normality = np.full(sample.shape[1], np.nan)
+        if len(sample) == 2:
+            notes.add(f"no Shapiro-Wilk test: class {name} has only 2 trials", any_varies)
+        elif len(sample) > 2:
+            reason = f"no Shapiro-Wilk test: class {name} has no variance"
+            notes.add(reason, any_varies & ~varies[name])
+            if varies[name].any():
+                # Standardised, because SciPy takes a tiny range, as in volts, for no range.
+                scores = zscore(sample.T[varies[name]])
+                normality[varies[name]] = stats.shapiro(scores, axis=1).pvalue
+        columns[f"n_{name}"] = len(sample)
+        columns[f"mean_{name}"] = sample.mean(axis=0) if len(sample) else np.nan
+        columns[f"sd_{name}"] = sample.std(axis=0, ddof=1) if len(sample) > 1 else np.nan
+        columns[f"shapiro_p_{name}"] = normality
+    return columns
 
 
-def _test(samples: dict[Any, FloatArray], notes: list[str]) -> dict[str, Any]:
-    row = {"levene_p": np.nan, "test": "", "statistic": np.nan, "p_value": np.nan}
-    notes.extend(
-        f"class {name} left out: fewer than 2 trials"
-        for name, sample in samples.items()
-        if len(sample) < 2
-    )
+def _test(samples: dict[Any, FloatArray], notes: _Notes) -> dict[str, Any]:
+    for name, sample in samples.items():
+        notes.add(f"class {name} left out: fewer than 2 trials", len(sample) < 2)
     usable = [sample for sample in samples.values() if len(sample) >= 2]
     if len(usable) < 2:
-        notes.append("not tested: fewer than 2 classes")
-        return row
-    if all(is_constant(sample) for sample in usable):
-        notes.append("not tested: no variance in any class")
-        return row
+        notes.add("not tested: fewer than 2 classes")
+        return {"levene_p": np.nan, "test": "", "statistic": np.nan, "p_value": np.nan}
 
-    spreads = [np.abs(sample - sample.mean()) for sample in usable]
-    if all(is_constant(spread) for spread in spreads):
-        notes.append("no Levene test: too few distinct values")
-    else:
-        row["levene_p"] = _anova(spreads)[1]
     statistic, p_value = _anova(usable)
+    tested = ~np.isnan(p_value)
+    levene = _anova([np.abs(sample - sample.mean(axis=0)) for sample in usable])[1]
+    notes.add("not tested: no variance in any class", ~tested)
+    notes.add("no Levene test: too few distinct values", tested & np.isnan(levene))
     if len(usable) == 2:
-        statistic = np.sign(usable[0].mean() - usable[1].mean()) * np.sqrt(statistic)
-    test = "t-test" if len(usable) == 2 else "ANOVA"
-    return row | {"test": test, "statistic": statistic, "p_value": p_value}
+        statistic = np.sign(usable[0].mean(axis=0) - usable[1].mean(axis=0)) * np.sqrt(statistic)
+    return {
+        "levene_p": np.where(tested, levene, np.nan),
+        "test": np.where(tested, "t-test" if len(usable) == 2 else "ANOVA", ""),
+        "statistic": statistic,
+        "p_value": p_value,
+    }
 
 
-def _anova(samples: list[FloatArray]) -> tuple[float, float]:
-    """One-way F and p. SciPy warns of lost precision when one class is constant."""
+def _anova(samples: list[FloatArray]) -> tuple[FloatArray, FloatArray]:
+    """One-way F and p, NaN where no class varies. SciPy's warns when even one does not."""
     pooled = np.concatenate(samples)
-    between = sum(len(sample) * (sample.mean() - pooled.mean()) ** 2 for sample in samples)
-    within = sum(len(sample) * sample.var() for sample in samples)
-    return _f_test(between, len(samples) - 1, within, len(pooled) - len(samples))
+    between = sum(len(each) * (each.mean(axis=0) - pooled.mean(axis=0)) ** 2 for each in samples)
+    within = sum(len(each) * each.var(axis=0) for each in samples)
+    constant = np.all([constant_columns(each) for each in samples], axis=0)
+    error = np.where(constant, np.nan, within)
+    return _f_test(between, len(samples) - 1, error, len(pooled) - len(samples))
 
 
-def _f_test(effect: float, df_effect: int, error: float, df_error: int) -> tuple[float, float]:
+def _f_test(effect: Any, df_effect: int, error: Any, df_error: int) -> tuple[Any, Any]:
     statistic = (effect / df_effect) / (error / df_error)
     return statistic, stats.f.sf(statistic, df_effect, df_error)
 
 
 def _test_subjects(
-    values: FloatArray, classes: np.ndarray, subjects: np.ndarray, notes: list[str]
-) -> float:
+    values: FloatArray, classes: np.ndarray, subjects: np.ndarray, notes: _Notes
+) -> Any:
     """The p-value of class in an ANOVA on each subject's mean per class."""
-    cells, cell = np.unique(np.column_stack([subjects, classes]), axis=0, return_inverse=True)
-    means = np.bincount(cell.ravel(), values) / np.bincount(cell.ravel())
-    by_subject, by_class = (levels[:, None] == np.unique(levels) for levels in cells.T)
+    cells = pd.DataFrame(values).groupby([subjects, classes]).mean()
+    means = cells.to_numpy()
+    by_subject, by_class = (codes[:, None] == np.unique(codes) for codes in cells.index.codes)
     within = by_subject.shape[0] > by_subject.shape[1]
     blocks = by_subject if within else np.ones((len(means), 1))
 
-    def fit(design: np.ndarray) -> tuple[float, int]:
+    def fit(design: np.ndarray) -> tuple[FloatArray, int]:
         coefficients, _, rank, _ = np.linalg.lstsq(design.astype(float), means)
-        return float(((means - design @ coefficients) ** 2).sum()), int(rank)
+        return ((means - design @ coefficients) ** 2).sum(axis=0), int(rank)
 
     (total, null_rank), (error, rank) = fit(blocks), fit(np.hstack([blocks, by_class]))
     if rank == null_rank or rank == len(means):
-        notes.append("not tested by subject: too few subjects or classes")
-    elif error <= 1e-24 * (means**2).sum():
-        notes.append("not tested by subject: no variance between subjects")
-    else:
-        return _f_test(total - error, rank - null_rank, error, len(means) - rank)[1]
-    return np.nan
+        notes.add("not tested by subject: too few subjects or classes")
+        return np.nan
+    constant = error <= 1e-24 * (means**2).sum(axis=0)
+    notes.add("not tested by subject: no variance between subjects", constant)
+    error = np.where(constant, np.nan, error)
+    return _f_test(total - error, rank - null_rank, error, len(means) - rank)[1]

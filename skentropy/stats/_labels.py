@@ -42,8 +42,9 @@ def label_effect(
     DataFrame
         A row per ``term``: the label, then each covariate. ``statistic`` is F on ``df`` and
         ``df_error`` degrees of freedom, which count subjects for a term that is constant within
-        them, and gives ``p_value``. ``p_mixed`` is the chi-square test, which ignores the number
-        of subjects. If the fit has not ``converged`` they are NaN, and ``note`` says so.
+        them. For ``p_value`` both are multiplied by Huynh and Feldt's ``epsilon``, which allows
+        for labels that vary unequally. ``p_mixed`` is the chi-square test, which ignores both. If
+        the fit has not ``converged`` they are NaN, and ``note`` says so.
 
     See Also
     --------
@@ -78,13 +79,17 @@ def label_effect(
         df, df_error = len(contrast), df_within if is_within and df_within > 0 else df_between
         note = NOT_CONVERGED if fit is None else "too few subjects" if df_error < 1 else ""
         wald = np.nan if fit is None or note else fit.wald(contrast)
+        epsilon = 1.0
+        if fit is not None and term == label and is_within:
+            epsilon = _huynh_feldt(cells, cells.values[:, 0] - design @ fit.effects)
         rows.append(
             {
                 "term": term,
                 "statistic": wald / df,
                 "df": df,
                 "df_error": df_error,
-                "p_value": stats.f.sf(wald / df, df, df_error),
+                "epsilon": epsilon,
+                "p_value": stats.f.sf(wald / df, epsilon * df, epsilon * df_error),
                 "p_mixed": stats.chi2.sf(wald, df),
                 "converged": fit is not None,
                 "note": note,
@@ -135,6 +140,25 @@ def _design(cells: Cells) -> FloatArray:
     return np.hstack([cells.indicators, cells.covariates.to_numpy(dtype=float)])
 
 
+def _huynh_feldt(cells: Cells, residuals: FloatArray) -> float:
+    """The share of the degrees of freedom that is left when labels differ in (co)variance."""
+    n, df = cells.n_subjects, len(cells.label_names) - 1
+    present, table = np.zeros((2, n, df + 1))
+    present[cells.subjects, cells.labels], table[cells.subjects, cells.labels] = 1, residuals
+    shares = present / present.sum(axis=1, keepdims=True)
+    table -= present * (table * shares).sum(axis=1, keepdims=True)
+
+    def dimensions(scatter: FloatArray) -> float:
+        return float(np.trace(scatter) ** 2 / (scatter**2).sum())
+
+    # Missing cells make the scatter uneven even for equal variances, so that much is allowed.
+    if_spherical = np.diag(present.sum(axis=0)) - present.T @ shares
+    found = df * dimensions(table.T @ table) / dimensions(if_spherical)
+    if found >= n - 1 - 1e-9:
+        return 1.0
+    return float(np.clip((n * found - 2) / (df * (n - 1 - found)), 1 / df, 1))
+
+
 def _fit(cells: Cells) -> MixedFit | None:
     response, design = cells.values[:, 0], _design(cells)
     saturated = np.hstack([design, np.eye(cells.n_subjects)[cells.subjects]])
@@ -150,5 +174,5 @@ def _fit(cells: Cells) -> MixedFit | None:
         return fit_mixed(response, design, cells.subjects, np.ones((len(response), 1)))
     # With one value per subject the random intercept is part of the residual.
     variance = residuals @ residuals / (len(design) - design.shape[1])
-    effects = np.linalg.lstsq(design, response)[0]
+    effects = np.linalg.lstsq(design, response)[0].astype(float)
     return MixedFit(effects, variance * np.linalg.inv(design.T @ design), np.nan)

@@ -125,7 +125,8 @@ class GreedyElectrodeSelector(SignalStep):
         """
         trials = self._fit(X)
         # The mark of a fit is withheld until the search has succeeded.
-        n_features = vars(self).pop("n_features_in_")
+        n_features = self.n_features_in_
+        del self.n_features_in_
         check_choice("strategy", self.strategy, ("ranked", "forward"))
         check_integer("cimf", self.cimf)
         if self.max_channels is not None:

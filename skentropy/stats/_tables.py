@@ -12,7 +12,7 @@ from scipy import stats
 
 from .._checks import check_number
 from .._text import listing
-from .._typing import FloatArray
+from .._typing import BoolArray, FloatArray
 
 MIN_SUBJECTS = 3
 
@@ -27,7 +27,12 @@ def check_probability(name: str, value: Any) -> float:
 def is_constant(values: ArrayLike) -> bool:
     """Whether the values differ by no more than rounding."""
     array = np.asarray(values, dtype=float)
-    return array.size == 0 or bool(np.ptp(array) <= 1e-12 * np.abs(array).max())
+    return array.size == 0 or bool(constant_columns(array.ravel()))
+
+
+def constant_columns(values: FloatArray) -> BoolArray:
+    """``is_constant`` for each column of a table that has rows."""
+    return np.ptp(values, axis=0) <= 1e-12 * np.abs(values).max(axis=0)
 
 
 def false_discovery(p_values: ArrayLike) -> FloatArray:

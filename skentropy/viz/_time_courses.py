@@ -165,8 +165,8 @@ def plot_search_path(path: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     Examples
     --------
     >>> import pandas as pd
-    >>> path = pd.DataFrame({"channel": ["F3", "F4"], "alpha": [0.5, 0.4], "selected": [True, False]})
-    >>> ax = plot_search_path(path)
+    >>> path = pd.DataFrame({"channel": ["F3", "F4"], "alpha": [0.5, 0.4]})
+    >>> ax = plot_search_path(path.assign(selected=[True, False]))
     """
     _require(path, "channel", "alpha", "selected")
     ax = get_axes(ax)

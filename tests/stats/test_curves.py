@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from scipy import stats
+from scipy import linalg, stats
 from sklearn.exceptions import ConvergenceWarning
 from statsmodels.multivariate.manova import MANOVA
 from statsmodels.stats.anova import AnovaRM, anova_lm
@@ -15,7 +15,7 @@ from skentropy.stats import (
     label_effect,
 )
 
-from .simulated import curves
+from .simulated import curves, tidy
 
 
 def coefficients(table):
@@ -141,11 +141,21 @@ def test_one_cimf_gives_the_repeated_measures_anova_and_finds_a_planted_age_effe
     within = AnovaRM(rows, "entropy", "subject", ["label"]).fit().anova_table
     means = rows.groupby(["subject", "gender"], as_index=False).mean()
     between = anova_lm(smf.ols("entropy ~ gender + age", means).fit(), typ=2)["PR(>F)"]
-    assert result["p_value"].tolist() == pytest.approx(
-        [within["Pr > F"].item(), between["gender"], between["age"]], rel=0.01
-    )
+    assert result["statistic"]["label"] == pytest.approx(within["F Value"].item(), rel=0.01)
+    assert result["p_value"][1:].tolist() == pytest.approx(between[:2].tolist(), rel=0.01)
     assert result["df_error"].tolist() == [22, 9, 9]
     assert result.query("p_value < 0.01").index.tolist() == ["age"]
+
+
+def test_a_label_that_varies_more_than_the_others_costs_degrees_of_freedom():
+    values = np.random.default_rng(0).normal(0, [1, 1, 1, 5], (12, 4))
+    row = label_effect(tidy(values, "subject", "label")).iloc[0]
+    spectrum = np.linalg.eigvalsh(np.cov(linalg.helmert(4) @ values.T))
+    box = spectrum.sum() ** 2 / (3 * (spectrum**2).sum())
+    epsilon = (12 * 3 * box - 2) / (3 * (11 - 3 * box))
+    assert row["epsilon"] == pytest.approx(epsilon)
+    assert epsilon < 0.6
+    assert row["p_value"] == pytest.approx(stats.f.sf(row["statistic"], 3 * epsilon, 33 * epsilon))
 
 
 def test_the_papers_design_of_one_clip_with_two_self_labels_is_recovered():

@@ -140,7 +140,7 @@ def test_sloreta_and_back_is_the_textbook_formula():
 
     sphere = mne.make_sphere_model(CENTER, 0.0975, None, (0.9, 1), (0.33, 0.33), verbose="error")
     scalp = project_grid(signals, contacts, spacing=0.03, channels=cap(), bem=sphere)
-    assert scalp.to_numpy().T == pytest.approx(expected, abs=0.01 * np.abs(expected).max())
+    assert pytest.approx(expected, abs=0.01 * np.abs(expected).max()) == scalp.to_numpy().T
 
 
 def test_the_grids_reference_does_not_matter_and_its_unit_is_kept():
