@@ -102,7 +102,7 @@ class FuzzyRuleClassifier(ClassifierMixin, BaseEstimator):
             jac=True,
             method="L-BFGS-B",
             bounds=bounds + [(-30.0, 30.0)] * n_logits,
-            options={"maxiter": max_iter},
+            options={"maxiter": max_iter, "ftol": 1e-6},
         )
         centers, widths, self.rule_probabilities_ = _unpack(fitted.x, n)
         self.centers_ = mean[:, None] + scale[:, None] * centers
@@ -150,8 +150,8 @@ def _highness(distances: FloatArray) -> FloatArray:
 def _firing(highness: FloatArray) -> FloatArray:
     """Each rule's share of the firing. Normalising each feature normalises their products."""
     shares = np.ones((len(highness), 1))
-    for high in highness.T:
-        shares = (shares[:, :, None] * np.c_[1 - high, high][:, None]).reshape(len(high), -1)
+    for levels in np.stack([1 - highness.T, highness.T], axis=-1):
+        shares = (shares[:, :, None] * levels[:, None]).reshape(len(levels), -1)
     return shares
 
 
@@ -170,11 +170,10 @@ def _loss_and_gradient(
     # The loss's slope in each log membership: its share before the label is seen, less after.
     slope = (highness - credit @ is_high)[:, :, None] * [-1, 1]
     is_class = y[:, None] == np.arange(conclusions.shape[1])
-    gradient = np.r_[
-        (slope * distances / widths).sum(axis=0).ravel(),
-        (slope * distances**2).sum(axis=0).ravel(),
-        (credit.sum(axis=0)[:, None] * conclusions - credit.T @ is_class).ravel(),
-    ]
+    by_center = (slope * distances).sum(axis=0) / widths
+    by_log_width = (slope * distances**2).sum(axis=0)
+    by_logit = credit.sum(axis=0)[:, None] * conclusions - credit.T @ is_class
+    gradient = np.concatenate([by_center, by_log_width, by_logit], axis=None)
     moved = parameters - start
     loss = alpha * (moved @ moved) / 2 - np.log(likelihood).sum()
     return float(loss) / len(y), (gradient + alpha * moved) / len(y)

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn import config_context
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -50,6 +51,7 @@ def run_fold(
     return FoldResult(test, predicted, _picks(fitted, names), notes, fitted if keep_model else None)
 
 
+@config_context(skip_parameter_validation=True)  # the true labels have been through it
 def pooled_accuracy(model: Any, X: Any, design: Design, folds: Folds) -> float:
     """The pooled accuracy alone, for shuffled labels."""
     hits, labels = [], design.labels

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -51,17 +52,33 @@ def list_folds(splits: Iterable[Any], n_trials: int) -> Folds:
 
 def group_folds(y: IntArray, groups: IntArray, n_folds: int, seed: int | None = None) -> Folds:
     """Up to ``n_folds`` folds that keep each group whole, with the classes as even as can be."""
-    n_folds = min(n_folds, len(np.unique(groups)))
+    groups = np.unique(groups, return_inverse=True)[1]
     if seed is not None:
         # Renumbering, because the splitter's own shuffle spoils its balance in some versions.
         groups = np.random.default_rng(seed).permutation(groups.max() + 1)[groups]
+    counts = np.zeros((groups.max() + 1, y.max() + 1), dtype=np.int64)
+    np.add.at(counts, (groups, y), 1)
+    n_folds = min(n_folds, len(counts))
+    fold_of = _share_out_groups(tuple(map(tuple, counts.tolist())), n_folds)[groups]
+    return [(np.flatnonzero(fold_of != k), np.flatnonzero(fold_of == k)) for k in range(n_folds)]
+
+
+# The splitter is slow, and shuffling labels within subjects leaves its input as it was.
+@lru_cache(maxsize=64)
+def _share_out_groups(counts: tuple[tuple[int, ...], ...], n_folds: int) -> IntArray:
+    """Each group's fold, given its number of trials in each class."""
+    groups, y = np.repeat(np.indices(np.shape(counts)).reshape(2, -1), np.ravel(counts), axis=1)
+    tests = []
     if np.bincount(y).max() >= n_folds:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The least populated class")
-            folds = list(StratifiedGroupKFold(n_folds).split(y, y, groups))
-        if all(len(test) for _, test in folds):
-            return folds
-    return list(GroupKFold(n_folds).split(y, y, groups))
+            tests = [test for _, test in StratifiedGroupKFold(n_folds).split(y, y, groups)]
+    if not (tests and all(map(len, tests))):
+        tests = [test for _, test in GroupKFold(n_folds).split(y, y, groups)]
+    fold_of = np.empty(len(counts), dtype=np.int64)
+    for fold, test in enumerate(tests):
+        fold_of[groups[test]] = fold
+    return fold_of
 
 
 def keeps_apart(folds: Folds, groups: IntArray) -> bool:

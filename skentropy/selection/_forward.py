@@ -24,7 +24,8 @@ class SVCForwardSelector(SelectorMixin, BaseEstimator):
 
     It picks what ``SequentialFeatureSelector(SVC(C=C, gamma=gamma), tol=tol, cv=cv)`` picks, in a
     small part of the time. A compiled solver screens the candidates, and where a trial that lies
-    almost on a boundary could decide the pick, scikit-learn's own ``SVC`` settles it.
+    almost on a boundary could decide the pick, scikit-learn's own ``SVC`` settles it. The
+    margin for "almost" is four times the solver's tolerance, which is tested but not proven.
 
     Parameters
     ----------

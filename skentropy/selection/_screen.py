@@ -13,7 +13,7 @@ from ._folds import Folds
 
 # The solver's tolerance, and the margin within which a decision is then in doubt. The rough pass
 # only thins out the field. The fine one stops where libsvm does.
-ROUGH = (0.02, 0.05)
+ROUGH = (0.015, 0.06)
 FINE = (1e-3, 4e-3)
 
 

@@ -21,13 +21,13 @@ from ._sample import Sample
 from ._study import Study
 from ._thresholds import threshold_table
 
-_OTHER_TOLERANCES = (0.15, 0.3)
+_TOLERANCES = (0.15, 0.25, 0.3)
 _METHODS = _shared.Methods(
     band="4 to 45",
     features="Following García-Martínez et al. (2016, Entropy), each channel gave sample entropy "
-    "and quadratic sample entropy (m = 1; r = 0.15, 0.25 and 0.30 of the SD) and distribution "
-    "entropy (m = 2, 512 bins).",
-    classifier="The classifier was a Gini tree on all three measures (r = 0.25), which did not "
+    "and quadratic sample entropy (m = {m}, r = {r:g} of the SD; the tests also cover r = 0.15, "
+    "0.25 and 0.3) and distribution entropy (m = 2, 512 bins).",
+    classifier="The classifier was a Gini tree on all three measures, which did not "
     "split nodes of under 20% of the trials.",
 )
 
@@ -36,6 +36,9 @@ def calm_distress_study(
     trials: Any,
     *,
     duration: float | None = 30,
+    snippet_length: float | None = 5,
+    m: int = 1,
+    r: float = 0.25,
     preprocess: bool = False,
     cv: int = 10,
     n_permutations: int = 99,
@@ -57,6 +60,11 @@ def calm_distress_study(
         With the metadata column ``label``, and if possible ``subject``.
     duration : float or None, default=30
         The seconds kept at each trial's end, or fewer if a trial is shorter. None keeps all.
+    snippet_length : float or None, default=5
+        The seconds over which each entropy is computed, before averaging. None is the whole part.
+    m, r : default=1, 0.25
+        The template length and tolerance of sample and quadratic entropy. The tests and thresholds
+        are also given at the paper's r = 0.15, 0.25 and 0.3.
     preprocess : bool, default=False
         For raw recordings: first resample to 128 Hz, take the average reference and filter from
         4 to 45 Hz.
@@ -92,11 +100,13 @@ def calm_distress_study(
         check_integer("n_permutations", n_permutations, 0),
         draw_seed(random_state),
     )
-    sample = Sample(trials, duration, cv)
+    sample = Sample(trials, duration, snippet_length, cv)
     sample.ordered_classes(positive)  # a wrong one is refused before the long work
     recipe = calm_distress_pipeline(
         duration=sample.duration,
         snippet_length=sample.snippet_length,
+        m=m,
+        r=r,
         preprocess=preprocess,
         memory=memory,
         n_jobs=n_jobs,
@@ -104,9 +114,10 @@ def calm_distress_study(
     )
     main = dict(recipe["features"].transformer_list)
     measures = main | {
-        f"{name}_r{r}": clone(main[name]).set_params(r=r)
+        f"{name}_r{other}": clone(main[name]).set_params(r=other)
         for name in ("sampen", "qse")
-        for r in _OTHER_TOLERANCES
+        for other in _TOLERANCES
+        if other != r
     }
     features = sample.measure(recipe[:-2], measures, verbose)
     about = pd.DataFrame(
@@ -126,8 +137,8 @@ def calm_distress_study(
         sample,
         features,
         positive,
-        m=main["qse"].m,
-        r=main["qse"].r,
+        m=m,
+        r=r,
         preprocess=preprocess,
         n_permutations=n_permutations,
         random_state=seed,
@@ -216,7 +227,7 @@ def _add_tolerances(study: Study, about: pd.DataFrame) -> None:
             "tolerances",
             pd.concat(tables, names=["measure"]),
             "How each measure depends on the tolerance r: each trial's mean over channels, with a "
-            "one-way ANOVA across the three values of r.",
+            "one-way ANOVA across the values of r.",
         )
 
 

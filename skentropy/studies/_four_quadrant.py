@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .._checks import check_integer
+from .._text import named
 from .._typing import Folder
 from ..evaluation import Evaluation
 from ..evaluation._evaluate import draw_seed
@@ -31,7 +32,7 @@ _METHODS = _shared.Methods(
     band="3 to 45",
     features="Following García-Martínez et al.'s study of functional connectivity in the four "
     "quadrants of valence and arousal, each channel was z-scored before it was cut, and each pair "
-    "of channels gave cross-sample entropy (m = 2, r = 0.2).",
+    "of channels gave cross-sample entropy (m = {m}, r = {r:g}).",
     classifier="The classifier was a Gaussian support vector machine (C = 1, kernel scale 0.35) on "
     "pairs chosen by forward selection within each training fold.",
 )
@@ -41,6 +42,9 @@ def four_quadrant_study(
     trials: Any,
     *,
     duration: float | None = 30,
+    snippet_length: float | None = 5,
+    m: int = 2,
+    r: float = 0.2,
     preprocess: bool = False,
     cv: int = 10,
     n_permutations: int = 19,
@@ -62,6 +66,10 @@ def four_quadrant_study(
         With the metadata column ``label``, and if possible ``subject``.
     duration : float or None, default=30
         The seconds kept at each trial's end, or fewer if a trial is shorter. None keeps all.
+    snippet_length : float or None, default=5
+        The seconds over which each entropy is computed, before averaging. None is the whole part.
+    m, r : default=2, 0.2
+        The template length, and the tolerance on the z-scores.
     preprocess : bool, default=False
         For raw recordings: first resample to 128 Hz, take the average reference and filter from
         3 to 45 Hz.
@@ -98,10 +106,12 @@ def four_quadrant_study(
         check_integer("n_permutations", n_permutations, 0),
         draw_seed(random_state),
     )
-    sample = Sample(trials, duration, cv)
+    sample = Sample(trials, duration, snippet_length, cv)
     recipe = four_quadrant_pipeline(
         duration=sample.duration,
         snippet_length=sample.snippet_length,
+        m=m,
+        r=r,
         preprocess=preprocess,
         memory=memory,
         n_jobs=n_jobs,
@@ -120,8 +130,8 @@ def four_quadrant_study(
         sample,
         features,
         None,
-        m=recipe["cse"].m,
-        r=recipe["cse"].r,
+        m=m,
+        r=r,
         C=recipe["svm"].C,
         gamma=recipe["svm"].gamma,
         preprocess=preprocess,
@@ -169,8 +179,8 @@ def _find_schemes(study: Study) -> dict[str, list[Any]]:
     schemes = {name: own for name, own in _SCHEMES.items() if set(own) <= set(study.classes)}
     if missing := [name for name in _SCHEMES if name not in schemes]:
         study.left_out.append(
-            f"The binary schemes {', '.join(missing)} are left out: each needs two of the classes "
-            "HAHV, HALV, LAHV and LALV that are not both here."
+            f"Left out the binary {named('scheme', missing)}: not all of the classes HAHV, HALV, "
+            "LAHV and LALV are here."
         )
     if len(study.classes) != 2:
         return schemes

@@ -16,7 +16,6 @@ from ..evaluation._windows import SOURCE_TRIAL
 from ..trials import Trials
 from ..trials._gate import as_trials
 
-SNIPPET_LENGTH = 5.0
 _CHUNK = 32
 _CALM_LABELS = {"calm", "relax", "relaxed", "rest", "baseline", "neutral", "control", "low"}
 _DISTRESS_LABELS = {"distress", "stress", "stressed", "high"}
@@ -25,7 +24,9 @@ _DISTRESS_LABELS = {"distress", "stress", "stressed", "high"}
 class Sample:
     """The labelled trials of a study. ``metadata`` is indexed by their positions in the input."""
 
-    def __init__(self, trials: Any, duration: float | None, cv: int) -> None:
+    def __init__(
+        self, trials: Any, duration: float | None, snippet_length: float | None, cv: int
+    ) -> None:
         self.trials = as_trials(trials)
         self.asked_folds = check_integer("cv", cv, 2)
         self.left_out: list[str] = []
@@ -51,7 +52,7 @@ class Sample:
                 "features count every window: rely on their p-values by subject."
             )
         self._drop_rare_classes()
-        self._fit_duration(duration, self.trials.sfreq)
+        self._fit_lengths(duration, snippet_length, self.trials.sfreq)
 
     @property
     def labels(self) -> pd.Series:
@@ -145,7 +146,9 @@ class Sample:
         for label in sizes.index[sizes < least]:
             self._drop(self.labels == label, f"class {label} has fewer than {least} trials")
 
-    def _fit_duration(self, duration: float | None, sfreq: float) -> None:
+    def _fit_lengths(
+        self, duration: float | None, snippet_length: float | None, sfreq: float
+    ) -> None:
         shortest = float(self.trials.lengths[self.metadata.index].min() / sfreq)
         self.duration = None if duration is None else check_positive("duration", duration)
         if self.duration is not None and shortest < self.duration:
@@ -154,11 +157,13 @@ class Sample:
                 "the length of the shortest."
             )
             self.duration = shortest
-        self.snippet_length = min(SNIPPET_LENGTH, self.duration or shortest)
-        if self.snippet_length < SNIPPET_LENGTH:
+        self.snippet_length = snippet_length
+        kept = self.duration or shortest
+        if snippet_length is not None and kept < check_positive("snippet_length", snippet_length):
             self.left_out.append(
-                f"Snippets last {self.snippet_length:g} s, not the paper's {SNIPPET_LENGTH:g} s."
+                f"Snippets last {kept:g} s, not {snippet_length:g} s, to fit the trials."
             )
+            self.snippet_length = kept
 
     def _pass_on(self, caught: list[warnings.WarningMessage]) -> None:
         """Undefined entropies become notes, and other warnings go on to the user."""

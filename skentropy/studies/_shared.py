@@ -96,8 +96,10 @@ def score_rows(result: Evaluation, classes: list[Any]) -> pd.DataFrame:
         ["accuracy", "ci_low", "ci_high", "balanced_accuracy", "above_chance", "held_out"]
     ].copy()
     if len(classes) == 2:
+        made = result.predictions
+        hits = made["label"] == made["predicted"]
         for name, label in zip(("specificity", "sensitivity"), classes, strict=True):
-            rows.insert(0, name, [result.per_class(row).loc[label, "recall"] for row in rows.index])
+            rows.insert(0, name, hits[made["label"] == label].groupby(made["protocol"]).mean())
     return rows
 
 
@@ -186,12 +188,17 @@ def finish(study: Study, sample: Sample, methods: Methods) -> Study:
             f"{methods.band} Hz (zero-phase Butterworth)."
         )
     part = (
-        f"The last {sample.duration:g} s of each trial were" if sample.duration else "Trials were"
+        f"The last {sample.duration:g} s of each trial were"
+        if sample.duration
+        else "Whole trials were"
+    )
+    snippets = (
+        sample.snippet_length
+        and f", in snippets of {sample.snippet_length:g} s whose entropies were averaged"
     )
     sentences += [
-        f"{part} cut into snippets of {sample.snippet_length:g} s at {settings['sfreq']:g} Hz, and "
-        "entropies were averaged over the snippets.",
-        methods.features,
+        f"{part} analysed at {settings['sfreq']:g} Hz{snippets or ''}.",
+        methods.features.format(**settings),
     ]
     if len(study.classes) > 1:
         test = "Student's t-test" if len(study.classes) == 2 else "one-way ANOVA"
