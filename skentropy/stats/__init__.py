@@ -1,6 +1,6 @@
 """Statistical tests of entropy features and complexity curves, on tidy tables."""
 
-from ._agreement import alpha_by_channel, alpha_over_time, compare_alpha
+from ._agreement import alpha_by_channel, alpha_over_time
 from ._alpha import bootstrap_alpha, krippendorff_alpha
 from ._curves import compare_curve_models, curve_contrasts
 from ._groups import compare_groups, count_significant
@@ -12,6 +12,7 @@ from ._search import GreedyElectrodeSelector, electrode_search
 from ._sources import project_deep_source, project_grid
 from ._surrogates import iaaft_surrogates
 from ._time_courses import clip_part_curves, compare_clip_parts, entropy_time_course
+from ._two_groups import compare_alpha
 
 __all__ = [
     "GreedyElectrodeSelector",

@@ -18,6 +18,7 @@ from ._tables import (
     check_probability,
     observations,
     warn,
+    warn_if_mixed,
 )
 
 _MIN_SAMPLES = 5
@@ -142,6 +143,8 @@ def _paired_courses(
             f"Column {by!r} must name 2 time courses, and it has {listing(names)}. "
             "Select two, or choose another column with by=."
         )
+    if by != "label":
+        warn_if_mixed(courses, ["label"])
     rows["time"] = rows["time"].round(9)
     wide = rows.groupby([subject, by, "time"], observed=True)[value].mean().unstack("time")
     counts = wide.groupby(level=subject, observed=True).size()

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy import stats
+from sklearn.exceptions import ConvergenceWarning
 
 from .._typing import FloatArray
 from ._tables import warn
@@ -49,7 +50,6 @@ def fit_mixed(
     Within each group the columns of ``random`` have random coefficients of any covariance. Those
     of each matrix in ``components`` have independent ones, with one variance per matrix.
     """
-    from sklearn.exceptions import ConvergenceWarning
     from statsmodels.regression.mixed_linear_model import VCSpec
 
     members = [np.flatnonzero(groups == group) for group in np.unique(groups)]

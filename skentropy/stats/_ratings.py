@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import stats
+from sklearn.exceptions import ConvergenceWarning
 
 from .._checks import check_integer
 from .._text import listing
@@ -170,8 +171,6 @@ def _gee(
 
 
 def _row(method: str, slope: float, variance: float, df: float) -> dict[str, Any]:
-    from sklearn.exceptions import ConvergenceWarning
-
     converged = bool(np.isfinite(slope))
     if not converged:
         warn(f"A GEE fit did not converge, so the {method} row is NaN.", ConvergenceWarning)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
+from sklearn.exceptions import ConvergenceWarning
 
 from .._arrays import as_real_array
 from .._checks import check_integer, check_positive
@@ -66,8 +67,6 @@ def iaaft_surrogates(
         for start in range(0, n_surrogates, size)
     )
     if unfinished:
-        from sklearn.exceptions import ConvergenceWarning
-
         warn(
             f"{unfinished} of {n_surrogates} surrogates were still improving after "
             f"max_iter={max_iter}. Raise max_iter or tol.",

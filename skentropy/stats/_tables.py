@@ -80,6 +80,16 @@ def check_numeric(table: pd.DataFrame, column: str) -> None:
         )
 
 
+def warn_if_mixed(table: pd.DataFrame, columns: Sequence[str]) -> None:
+    """Warn of columns that tell apart rows which are about to be averaged, but seldom should be."""
+    for column in columns:
+        if column in table and table[column].nunique() > 1:
+            warn(
+                f"Rows of {column} {listing(table[column].unique())} are averaged together. "
+                "Select the rows of one, or drop that column if this is meant."
+            )
+
+
 def observations(
     table: pd.DataFrame, value: str, keys: Sequence[str], *, cimf: int | None = None
 ) -> pd.DataFrame:
@@ -97,6 +107,7 @@ def observations(
             )
         table = table[chosen]
     check_numeric(table, value)
+    warn_if_mixed(table, [column for column in ("site", "part") if column not in keys])
     defined = table[value].notna()
     if not defined.any():
         raise ValueError(f"Column {value!r} is NaN in every row, so there is nothing to test.")

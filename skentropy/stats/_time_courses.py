@@ -222,7 +222,7 @@ def compare_clip_parts(
     """
     check_columns(parts, ["part"])
     table = alpha_by_channel(
-        parts.assign(channel=parts["part"]),
+        parts.assign(channel=parts["part"]).drop(columns="part"),
         cimf=cimf,
         center=center,
         n_permutations=n_permutations,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..stats._tables import check_columns
-from ._style import GREY, PALETTE, add_legend, get_axes, label_colors, plain, tidy
+from ._style import GREY, PALETTE, add_legend, get_axes, label_colors, ordered_labels, plain, tidy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -88,7 +88,7 @@ def plot_time_courses(
         raise ValueError("The table has several CIMFs. Select the rows of one.")
     ax = get_axes(ax)
     keys = ["time", "subject"] if "subject" in courses and by != "subject" else ["time"]
-    colors = label_colors(courses[by])
+    colors = label_colors(ordered_labels(courses[by]))
     handles: list[Any] = []
     for k, (name, color) in enumerate(colors.items()):
         means = (
@@ -192,6 +192,6 @@ def _mark(ax: Axes, rows: pd.DataFrame, column: str, color: Any, label: str) -> 
 
 
 def _finish(ax: Axes) -> Axes:
-    ax.legend(frameon=False)
+    ax.legend(edgecolor="none")
     tidy(ax)
     return ax

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal, stats
 
@@ -59,6 +60,16 @@ def test_a_table_without_subjects_is_one_case_and_unshared_times_are_reported():
     with pytest.warns(UserWarning, match="8 of 160 times"):
         result = compare_time_courses(table, mixed_model=False)
     assert result["stop"].max() == 151
+
+
+def test_two_clips_are_not_averaged_in_silence():
+    clips = pd.concat(
+        [courses(gap=1).assign(label="anger"), courses(seed=1).assign(label="neutral")]
+    )
+    with pytest.warns(UserWarning, match="label anger, neutral are averaged"):
+        compare_time_courses(clips, mixed_model=False)
+    with pytest.warns(UserWarning, match="site 0, 1 are averaged"):
+        compare_time_courses(clips, by="label", mixed_model=False)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import pickle
 
 import krippendorff
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -78,6 +79,17 @@ def test_transform_only_picks_channels_from_trials_and_arrays_alike():
     picked = bare.fit_transform(np.asarray(trials), LABELS, groups=SUBJECTS)
     assert np.array_equal(picked, np.asarray(trials)[:, [1, 3]])
     assert bare.path_["alpha"].equals(search.path_["alpha"])
+
+
+def test_epochs_bring_their_own_subjects_and_a_refit_forgets_the_old_channels():
+    trials = study()
+    info = mne.create_info(NAMES, 128, "eeg")
+    epochs = mne.EpochsArray(np.asarray(trials), info, metadata=trials.metadata, verbose="error")
+    search = GreedyElectrodeSelector(2, **QUICK)
+    assert search.fit([epochs[k] for k in range(18)]).channels_ == ["F3", "F4"]
+    assert search.fit(epochs.copy().pick(["O1", "F4"])).channels_ == ["F4"]
+    with pytest.raises(ValueError, match="fitted on 2 channels"):
+        search.transform(epochs)
 
 
 def test_folds_choose_from_their_training_trials_and_share_the_cache(tmp_path, decompositions):

@@ -37,12 +37,12 @@ def test_significant_times_of_alpha_get_a_dot(ax):
 def test_courses_are_means_over_subjects_and_the_merged_time_is_shaded(ax):
     values = np.random.default_rng(0).normal(0, 0.1, (4, 2, 20))
     values[:, 0, :10] += 2
-    courses = tidy(values, "subject", "site", "time").replace({"site": {0: "_a", 1: "$^$"}})
+    courses = tidy(values, "subject", "site", "time").replace({"site": {0: "$^$", 1: "_a"}})
     intervals = compare_time_courses(courses, n_intervals=2, margin=0.5, mixed_model=False)
     assert plot_time_courses(courses, ax=ax, intervals=intervals) is ax
     assert ax.lines[1].get_ydata() == pytest.approx(values[:, 1].mean(axis=0))
     assert (ax.patches[0].get_x(), ax.patches[0].get_width()) == (10, 9)
-    assert legend(ax) == ["_a", r"\$^\$", "merged"]
+    assert legend(ax) == [r"\$^\$", "_a", "merged"]
     assert len(ax.collections) == 2
 
 
