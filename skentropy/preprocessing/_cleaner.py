@@ -43,6 +43,10 @@ class Cleaner(SignalStep):
         """
         raise NotImplementedError
 
+    def _describe(self, results: list[Result]) -> str:
+        """The start of a sentence for a methods section."""
+        raise NotImplementedError
+
     def _announce(self, trials: Trials, results: list[Result]) -> None:
         """Warn of whatever could not be cleaned."""
 
@@ -97,9 +101,16 @@ class Cleaner(SignalStep):
             return list(self._map(finder, joined, finder))
 
     def _compute(self, trials: Trials) -> Trials:
+        return self._clean(trials)[0]
+
+    def _clean(self, trials: Trials) -> tuple[Trials, str]:
+        """The cleaned trials, and a sentence that says what was done to them."""
         results = self._find(trials)
         self._announce(trials, results)
-        return self._cleaned(trials, [partial(_subtract, weights=found[0]) for found in results])
+        operations = [partial(_subtract, weights=found[0]) for found in results]
+        n_changed = sum(found[0].any() for found in results)
+        sentence = f"{self._describe(results)}, which changed {n_changed} of {len(results)} trials."
+        return self._cleaned(trials, operations), sentence
 
     def _defer(self, trials: Trials) -> Trials:
         operation = partial(_find_and_subtract, finder=self._with_eyes(trials)[1])

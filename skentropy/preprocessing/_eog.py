@@ -101,6 +101,9 @@ class EOGRegressor(Cleaner):
             raise ValueError(_NO_EYE_CHANNELS)
         return partial(_find_weights, n_eog=n_eog, sfreq=self._sfreq, threshold=self.threshold)
 
+    def _describe(self, results: list[Result]) -> str:
+        return "The eye channels were regressed out of each trial in which the eyes moved"
+
     def _announce(self, trials: Trials, results: list[Result]) -> None:
         if not any(weights.any() for weights, *_ in results):
             warnings.warn(

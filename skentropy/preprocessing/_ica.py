@@ -162,6 +162,11 @@ class ICACleaner(Cleaner):
             seed=self.seed_,
         )
 
+    def _describe(self, results: list[Result]) -> str:
+        kinds = np.concatenate([removed[:, 0] for _, removed in results])
+        counts = ", ".join(f"{(kinds == code).sum()} {kind}" for code, kind in enumerate(_KINDS))
+        return f"Artefact components ({counts}) were removed by FastICA of each trial"
+
 
 def _find_weights(
     trial: FloatArray,

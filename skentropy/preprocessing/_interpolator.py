@@ -11,7 +11,7 @@ import pandas as pd
 from .._arrays import zscore
 from .._base.loop import Result
 from .._checks import check_positive
-from .._text import named
+from .._text import listing, named
 from .._typing import BoolArray, FloatArray
 from ..trials import Trials
 from ..trials._channels import find_channels
@@ -157,6 +157,10 @@ class BadChannelInterpolator(Cleaner):
             listed=self.bads_,
             threshold=self.threshold,
         )
+
+    def _describe(self, results: list[Result]) -> str:
+        replaced = listing(self._list(results).query("interpolated")["channel"].unique()) or "none"
+        return f"Flat and noisy channels ({replaced}) were replaced by spherical splines"
 
     def _announce(self, trials: Trials, results: list[Result]) -> None:
         kept = self._list(results).query("not interpolated")

@@ -1,7 +1,8 @@
 """The two García-Martínez studies, from labelled trials to every table of the papers."""
 
 from ._calm_distress import calm_distress_study
+from ._complexity import complexity_study
 from ._four_quadrant import four_quadrant_study
 from ._study import Study
 
-__all__ = ["Study", "calm_distress_study", "four_quadrant_study"]
+__all__ = ["Study", "calm_distress_study", "complexity_study", "four_quadrant_study"]

@@ -1,0 +1,80 @@
+"""``skentropy extract``."""
+
+from argparse import Namespace
+from typing import Any
+
+from sklearn.pipeline import FeatureUnion, Pipeline
+
+from .._files import check_table_path, check_writable, write_parameters, write_table
+from .._text import listing
+from ..extraction import extract
+from ..features._names import FEATURES
+from ._console import plain_warnings, show
+from ._signals import SIGNAL_FLAGS, open_trials, signal_steps
+from ._work import flags_to_record, given, refuse_to_overwrite, workspace
+
+# These belong to the study or to the run, and have flags of their own.
+_NOT_SETTABLE = {"ch_names", "memory", "n_jobs", "sfreq", "verbose"}
+
+
+def run(args: Namespace) -> None:
+    features = _features(args)
+    check_table_path(args.out)
+    record = args.out.with_suffix(".json")
+    check_writable(record)
+    refuse_to_overwrite(args.study, args.out, record)
+
+    settings = given(args, *SIGNAL_FLAGS)
+    all_channels = bool(args.clean or settings.get("reference"))
+    opened = open_trials(args, args.task, None, all_channels)
+    steps = signal_steps(args, settings, args.channels).steps
+    pipeline = Pipeline([*steps, ("features", features)])
+    own_cache = args.out.with_name(f".{args.out.name}.skentropy-cache")
+    with workspace(args, own_cache) as running, plain_warnings() as warned:
+        table = extract(pipeline, opened.trials, **running)
+        write_table(table, args.out)
+        write_parameters(
+            record,
+            {
+                **flags_to_record(args),
+                "n_trials": len(table),
+                "sfreq": opened.trials.sfreq,
+                "unit": opened.trials.unit,
+                "ch_names": opened.trials.ch_names,
+                "steps": dict(steps),
+                "features": dict(features.transformer_list),
+                "notes": opened.notes,
+                "skipped": opened.skipped,
+                "warnings": warned,
+            },
+        )
+    n_features = table.shape[1] - opened.trials.metadata.shape[1]
+    skipped = f"; {len(opened.skipped)} skipped" if opened.skipped else ""
+    show(f"Wrote {args.out} ({len(table)} trials, {n_features} features{skipped}) and {record}")
+
+
+def _features(args: Namespace) -> FeatureUnion:
+    unknown = [name for name in args.features if name not in FEATURES]
+    if unknown:
+        raise ValueError(
+            f"--features does not know {listing(map(repr, unknown))}. "
+            f"Choose from {', '.join(sorted(FEATURES))}."
+        )
+    estimators: dict[str, Any] = {name: FEATURES[name]() for name in args.features}
+    for parameter, value in given(args, "snippet_length", "m", "r").items():
+        takers = [each for each in estimators.values() if parameter in each.get_params()]
+        if not takers:
+            flag = "--" + parameter.replace("_", "-")
+            raise ValueError(f"{flag} has no effect on {listing(estimators)}. Leave it out.")
+        for estimator in takers:
+            estimator.set_params(**{parameter: value})
+    for name, parameter, value in args.set:
+        if name not in estimators:
+            raise ValueError(f"--set names {name!r}, which is not among --features.")
+        settable = sorted(estimators[name].get_params().keys() - _NOT_SETTABLE)
+        if parameter not in settable:
+            raise ValueError(
+                f"{name} has no parameter {parameter!r}. It has {', '.join(settable)}."
+            )
+        estimators[name].set_params(**{parameter: value})
+    return FeatureUnion(list(estimators.items()), verbose_feature_names_out=False)

@@ -1,0 +1,273 @@
+"""Tonoyan et al. (2016, 2017): do the complexity curves differ between the labels?"""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.pipeline import FeatureUnion, make_pipeline
+
+from .. import stats
+from .._checks import check_integer, check_positive
+from .._text import listing, named
+from .._typing import Folder
+from ..evaluation._evaluate import draw_seed
+from ..extraction import extract
+from ..features import BandPower, HemisphericAsymmetry
+from ..preprocessing import ChannelSelector, Cropper
+from ..recipes import complexity_curve_pipeline, complexity_curves
+from ..trials import Trials
+from ..trials._gate import as_trials
+from . import _complexity_text as text
+from ._study import Study
+
+_PAIR = ["first", "second", "contrast"]
+
+
+def complexity_study(
+    trials: Any,
+    *,
+    measure: str = "renyi",
+    channels: Sequence[str | int] = ("F3", "F4"),
+    duration: float | None = 100,
+    n_imfs: int = 15,
+    snippet_length: float | None = 0.1,
+    m: int = 2,
+    r: float = 0.15,
+    l_freq: float | None = 0.5,
+    h_freq: float | None = 30,
+    target_sfreq: float | None = 128,
+    cimf: int | None = None,
+    covariates: Sequence[str] = (),
+    alpha_map: bool = True,
+    random_state: Any = 0,
+    memory: Folder = None,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> Study:
+    """Compute the complexity curves of Tonoyan et al., and test whether the labels differ.
+
+    It follows their papers of 2016 (International Journal of Neural Systems) and 2017 (PLoS ONE).
+    What the data cannot support is left out, and ``left_out`` says why.
+
+    Parameters
+    ----------
+    trials : Trials or Epochs
+        The tests need the metadata columns ``label`` and ``subject``. The curves do not.
+    measure, channels, n_imfs, snippet_length, m, r, l_freq, h_freq, target_sfreq
+        As in :func:`~skentropy.recipes.complexity_curve_pipeline`.
+    duration : float or None, default=100
+        The seconds measured at each trial's end, or fewer if a trial is shorter. None keeps all.
+    cimf : int, optional
+        The CIMF that is tested alone and mapped. By default the sixth, or the last of fewer.
+    covariates : sequence of str, default=()
+        Metadata columns to adjust for, such as age and gender.
+    alpha_map : bool, default=True
+        Compute Krippendorff's alpha at each electrode. That decomposes all channels together, and
+        takes most of the time.
+    random_state : int, RandomState or None, default=0
+        Seeds the permutations behind alpha's p-values.
+    memory, n_jobs, verbose : optional
+        The cache folder, the number of parallel jobs, and progress bars.
+
+    Returns
+    -------
+    Study
+        Its ``features`` are the tidy curves, with a row for each trial and CIMF. Its tables are
+        ``curve_means``, ``curve_models``, ``curve_contrasts``, ``cimf_effect``, ``cimf_contrasts``,
+        ``alpha`` and ``band_power``.
+
+    Examples
+    --------
+    >>> from skentropy.datasets import simulate_emotion_eeg
+    >>> from skentropy.studies import complexity_study
+    >>> study = complexity_study(simulate_emotion_eeg(1, 4, duration=5), duration=5, n_imfs=4)
+    >>> study.tables["curve_means"].loc["calm"].index.tolist()
+    ['raw', '1', '2', '3', '4']
+    """
+    trials, n_imfs = as_trials(trials), check_integer("n_imfs", n_imfs)
+    cimf = min(6, n_imfs) if cimf is None else check_integer("cimf", cimf)
+    if cimf > n_imfs:
+        raise ValueError(f"cimf={cimf} lies beyond the curves, which have n_imfs={n_imfs} points.")
+    covariates = check_covariates(covariates, trials.metadata)
+    left_out: list[str] = []
+    chosen = ChannelSelector(channels).fit(trials)
+    recipe: dict[str, Any] = {
+        "measure": measure,
+        "channels": list(channels)
+        if trials.ch_names is None
+        else [*chosen.get_feature_names_out()],
+        "duration": _common_duration(trials, duration, left_out),
+        "n_imfs": n_imfs,
+        "snippet_length": snippet_length,
+        "l_freq": l_freq,
+        "h_freq": h_freq,
+        "target_sfreq": target_sfreq,
+    } | ({"m": m, "r": r} if measure == "sample" else {})
+    running: dict[str, Any] = {"memory": memory, "n_jobs": n_jobs, "verbose": verbose}
+    with _noting(left_out):
+        curves = complexity_curves(trials, **recipe, **running)
+    study = Study(
+        name="curves",
+        title=text.title(trials.metadata),
+        features=curves.join(trials.metadata[covariates], on="trial"),
+        metadata=trials.metadata.rename_axis("trial"),
+        ch_names=[*chosen.get_feature_names_out()],
+        classes=sorted(curves["label"].dropna().unique().tolist(), key=_numbers_first),
+        left_out=left_out,
+        parameters=recipe | {"cimf": cimf, "covariates": covariates},
+    )
+    study.parameters["random_state"] = draw_seed(random_state)
+    _add_means(study)
+    if reason := _why_untestable(study):
+        left_out.append(f"All tests, the map of agreement and the baseline are left out: {reason}.")
+    else:
+        _add_tests(study)
+        if alpha_map:
+            with _noting(left_out, "The map of agreement"):
+                _add_alpha(study, trials, recipe, running)
+        with _noting(left_out, "The band-power baseline"):
+            _add_band_power(study, chosen.transform(trials), n_jobs)
+    return text.finish(study)
+
+
+def _numbers_first(label: Any) -> tuple[bool, Any]:
+    return isinstance(label, str), label
+
+
+def check_covariates(covariates: Sequence[str], metadata: pd.DataFrame) -> list[str]:
+    names = [covariates] if isinstance(covariates, str) else list(covariates)
+    reserved = ["trial", "subject", "label", "cimf", "entropy", "raw_entropy", "channel"]
+    usable = metadata.columns.drop(reserved, errors="ignore")
+    if unknown := [name for name in names if name not in usable]:
+        raise ValueError(
+            f"The study has no {named('covariate', unknown)}. "
+            f"Its other columns are: {listing(usable, 20) or 'none'}."
+        )
+    return names
+
+
+def _common_duration(trials: Trials, duration: float | None, left_out: list[str]) -> float | None:
+    if trials.sfreq is None:
+        raise ValueError("A study needs a sampling rate. Pass Trials(data, sfreq), or Epochs.")
+    shortest = float(trials.lengths.min() / trials.sfreq)
+    if duration is None or check_positive("duration", duration) <= shortest:
+        return duration
+    left_out.append(
+        f"The last {shortest:g} s of each trial are used, not {duration:g} s: that is the length "
+        "of the shortest."
+    )
+    return shortest
+
+
+@contextmanager
+def _noting(left_out: list[str], part: str | None = None) -> Iterator[None]:
+    """Turn the block's warnings into notes. If it is a ``part``, its refusal is one too."""
+    notes = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            yield
+        except ValueError as error:
+            if part is None:
+                raise
+            notes.append(f"{part} is left out. {error}")
+    notes += [str(each.message) for each in caught if issubclass(each.category, UserWarning)]
+    left_out += [note for note in dict.fromkeys(notes) if note not in left_out]
+
+
+def _why_untestable(study: Study) -> str | None:
+    labelled = study.features.dropna(subset="label")
+    if len(study.classes) < 2:
+        return (
+            f"there is only one label, {study.classes[0]}"
+            if study.classes
+            else "there are no labels"
+        )
+    n_subjects = labelled["subject"].nunique()
+    if n_subjects < 2:
+        return "there is only one subject" if n_subjects else "no subjects are named"
+    return None
+
+
+def _add_means(study: Study) -> None:
+    curves = study.features
+    unit = "subject" if curves["subject"].nunique() > 1 else "trial"
+    raw = curves[curves["cimf"] == 1].assign(cimf=0, entropy=lambda rows: rows["raw_entropy"])
+    rows = pd.concat([raw, curves])
+    means = rows.groupby(["label", "cimf", unit], dropna=False, observed=True)["entropy"].mean()
+    by_point = means.groupby(["label", "cimf"], dropna=False, observed=True)
+    table = by_point.agg(**{"mean": "mean", "standard_error": "sem", f"n_{unit}s": "count"})
+    study._add(
+        "curve_means",
+        table.rename(index=lambda cimf: str(cimf or "raw"), level="cimf"),
+        f"Each curve's points, with standard errors over {unit}s. 'raw' is the signal before it is "
+        "decomposed.",
+    )
+
+
+def _add_tests(study: Study) -> None:
+    one = {"cimf": study.parameters["cimf"]}
+    for key, part, test, options, index in (
+        ("curve_models", "The comparison of models", stats.compare_curve_models, {}, ["model"]),
+        ("curve_contrasts", "The comparison of curves", stats.curve_contrasts, {}, _PAIR),
+        ("cimf_effect", "The test of one CIMF", stats.label_effect, one, ["term"]),
+        ("cimf_contrasts", "The comparison at one CIMF", stats.label_contrasts, one, _PAIR[:2]),
+    ):
+        with _noting(study.left_out, part):
+            table = test(study.features, covariates=study.parameters["covariates"], **options)
+            study._add(key, table.set_index(index), text.CAPTIONS[key].format(**one))
+
+
+def _add_alpha(
+    study: Study, trials: Trials, recipe: dict[str, Any], running: dict[str, Any]
+) -> None:
+    cimf, seed = study.parameters["cimf"], study.parameters["random_state"]
+    # Whatever rules alpha out is found here, before all channels are decomposed.
+    stats.alpha_by_channel(study.features.assign(channel=""), cimf=cimf, n_permutations=1)
+    changes = {"channels": None, "n_imfs": cimf, "average_channels": False}
+    labelled = trials[trials.metadata["label"].notna()]
+    names = trials.ch_names or [f"ch{index}" for index in range(trials.n_channels)]
+    values = extract(complexity_curve_pipeline(**recipe | changes), labelled, **running)
+    entropies = pd.DataFrame(
+        {
+            "subject": labelled.metadata["subject"].repeat(len(names)),
+            "label": labelled.metadata["label"].repeat(len(names)),
+            "channel": np.tile(names, len(labelled)),
+            "entropy": values.iloc[:, -len(names) :].to_numpy(float).ravel(),
+        }
+    ).reset_index(drop=True)
+    plain, centred = (
+        stats.alpha_by_channel(entropies, center=center, random_state=seed).set_index("channel")
+        for center in (False, True)
+    )
+    centred = centred[["alpha", "chance", "p_value", "p_fdr"]].add_prefix("centered_")
+    table = plain.drop(columns="note").join(centred).assign(note=plain["note"])
+    study._add("alpha", table, text.CAPTIONS["alpha"].format(cimf=cimf))
+
+
+def _add_band_power(study: Study, trials: Trials, n_jobs: int | None) -> None:
+    duration, covariates = study.parameters["duration"], study.parameters["covariates"]
+    measures: list[tuple[str, Any]] = [("power", BandPower(log=True))]
+    with _noting(study.left_out, "Asymmetry"):
+        measures.append(("asymmetry", HemisphericAsymmetry().fit(trials)))
+    union = FeatureUnion(measures, verbose_feature_names_out=False)
+    pipeline = make_pipeline(Cropper(duration and -duration), union)
+    values = extract(pipeline, trials, n_jobs=n_jobs).iloc[:, trials.metadata.shape[1] :]
+    kinds = [tuple(name.split("_")[:2]) for name in values.columns]
+    rows = {}
+    for kind in dict.fromkeys(kinds):
+        mean = values.loc[:, [own == kind for own in kinds]].mean(axis=1)
+        table = trials.metadata[["subject", "label", *covariates]].assign(entropy=mean)
+        means = table.groupby(["label", "subject"], observed=True)["entropy"].mean()
+        test = stats.label_effect(table, covariates=covariates).iloc[0]
+        rows[kind] = {
+            **means.groupby("label", observed=True).mean().add_prefix("mean_"),
+            **test[["statistic", "df", "df_error", "p_value", "note"]],
+        }
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["measure", "band"])
+    corrected = (table["p_value"] * table["p_value"].count()).clip(upper=1)
+    table.insert(table.shape[1] - 1, "p_bonferroni", corrected)
+    study._add("band_power", table, text.CAPTIONS["band_power"])
