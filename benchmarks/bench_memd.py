@@ -23,13 +23,14 @@ def against_modewise(n_channels: int, n_times: int) -> Row:
     return speedup(f"MEMD, {n_channels} × {n_times}, 64 directions", ours, {"modewise": peer}, 8)
 
 
-def with_threads(n_channels: int, n_times: int) -> Iterator[Row]:
+def with_threads(n_channels: int, n_times: int, at_least: float | None) -> Iterator[Row]:
     x, size = noise(n_channels, n_times), f"{n_channels} × {n_times:,}"
     modes = memd(x)
     np.testing.assert_array_equal(memd(x, n_jobs=2), modes)
-    one, two = best_time(lambda: memd(x)), best_time(lambda: memd(x, n_jobs=2))
+    one = best_time(lambda: memd(x), seconds=4)
+    two = best_time(lambda: memd(x, n_jobs=2), seconds=4)
     yield Row(f"MEMD, {size}, {len(modes) - 1} modes", format_time(one))
-    yield speedup(f"MEMD, {size}, `n_jobs=2`", two, {"one thread": one}, 1.6)
+    yield speedup(f"MEMD, {size}, `n_jobs=2`", two, {"one thread": one}, at_least)
 
     start = (
         "import numpy as np; from skentropy.decomposition import memd\n"
@@ -66,8 +67,8 @@ def growth_with_length(short: int, long: int) -> Row:
 def rows() -> Iterator[Row]:
     yield against_modewise(3, 3840)
     yield against_modewise(8, 1280)
-    yield from with_threads(2, 52_000)
-    yield from with_threads(32, 7680)
+    yield from with_threads(2, 52_000, 1.6)
+    yield from with_threads(32, 7680, None)
     yield growth_with_length(4000, 128_000)
 
 

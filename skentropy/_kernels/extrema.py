@@ -14,11 +14,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from .._typing import FloatArray, IntArray
 from .jit import kernel
-from .simd import as_bits, convert, load, multiply_add, repeat, store
+from .simd import as_bits, convert, intrinsic, load, multiply_add, repeat, store
 
 BLOCK = 32
 WORD = 2 * BLOCK
@@ -53,7 +52,7 @@ def mark_slopes(steps: FloatArray, directions: FloatArray, ties: FloatArray, slo
 
 
 @kernel
-def find_extrema(slopes: Any, k: int, samples: IntArray, reached: IntArray) -> tuple[int, bool]:
+def find_extrema(slopes: Any, k: int, samples: IntArray, reached: IntArray) -> tuple[Any, Any]:
     """List direction k's extrema. Return the place after the last, and whether that is a peak.
 
     The extremum of a level run lies at the run's middle. ``reached[block]`` becomes the place after
@@ -97,7 +96,7 @@ def find_extrema(slopes: Any, k: int, samples: IntArray, reached: IntArray) -> t
 
 @kernel
 def _reflect(
-    samples: IntArray, times: FloatArray, outer: int, way: int, count: int, end: int, inside: bool
+    samples: IntArray, times: FloatArray, outer: Any, way: Any, count: int, end: Any, inside: bool
 ) -> tuple[int, int]:
     """Add the knots past one end, and return the places of the two envelopes' outermost ones.
 
@@ -141,6 +140,7 @@ def complete_knots(
     for j in range(0, stop, _WIDTH):
         store(times, j, convert(load(samples, j, _WIDTH), np.float64))
     count = stop - FIRST
+    # As int64, not as literals, for each of which numba would compile the function anew.
     firsts = _reflect(samples, times, np.int64(FIRST), np.int64(1), count, np.int64(0), inside[0])
     a, b = _reflect(samples, times, stop - 1, np.int64(-1), count, last_sample, inside[1])
     for j in range(0, stop + 2, _WIDTH):

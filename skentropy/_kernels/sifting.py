@@ -44,7 +44,7 @@ class Scratch(NamedTuple):
 
 
 @kernel
-def _project(rows: FloatArray, directions: FloatArray, k: int, sample: int, lanes: Any) -> float:
+def _project(rows: FloatArray, directions: FloatArray, k: int, sample: Any, lanes: Any) -> float:
     size = width_of(lanes)
     value = 0.0
     for c in range(directions.shape[1]):
@@ -58,6 +58,7 @@ def add_envelopes(
     steps: FloatArray,
     directions: FloatArray,
     ties: FloatArray,
+    parts: IntArray,
     floor: float,
     watched: IntArray,
     starts: FloatArray,
@@ -68,26 +69,14 @@ def add_envelopes(
 ) -> int:
     """Sum the envelopes of the usable directions, and return how many were usable.
 
-    Both envelopes are added to ``starts`` and ``jumps``. ``distances[i]`` becomes the sum of the
-    distances between the two in block ``watched[i]``.
+    Direction k belongs to part ``parts[k]``, which is the first index of the three sums. Both
+    envelopes are added to ``starts`` and ``jumps``, and the distance between the two in block
+    ``watched[i]`` to ``distances[part, i]``.
     """
     size, last = width_of(lanes), rows.shape[1] - 1
-    (
-        slopes,
-        samples,
-        reached,
-        times,
-        inverse_widths,
-        factors,
-        curves,
-        gaps,
-        cubes,
-        kinks,
-        squares,
-    ) = work
+    slopes, samples, reached, times, inverse_widths = work[:5]
+    factors, curves, gaps, cubes, kinks, squares = work[5:]
     mark_slopes(steps, directions, ties, slopes)
-    for i in range(len(watched)):
-        store(distances, i * BLOCK, repeat(0.0, BLOCK))
     n_usable = 0
     for k in range(len(directions)):
         stop, ends_on_peak = find_extrema(slopes, k, samples, reached)
@@ -104,15 +93,15 @@ def add_envelopes(
         n_usable += 1
         last_side = 1.0 if ends_on_peak else -1.0
         first_side = last_side if stop % 2 else -last_side
+        at_second = _project(rows, directions, k, samples[FIRST + 1], lanes)
+        at_last_but_one = _project(rows, directions, k, samples[stop - 2], lanes)
         inside = (
-            first_side * (at_start - _project(rows, directions, k, samples[FIRST + 1], lanes))
-            > ties[k],
-            last_side * (at_end - _project(rows, directions, k, samples[stop - 2], lanes))
-            > ties[k],
+            first_side * (at_start - at_second) > ties[k],
+            last_side * (at_end - at_last_but_one) > ties[k],
         )
         firsts, lasts = complete_knots(samples, stop, last, inside, times, inverse_widths)
         for group in range(len(rows)):
-            own, own_jumps = rows[group], jumps[group]
+            own, own_jumps = rows[group], jumps[parts[k], group]
             for parity in range(2):
                 solve(
                     own, samples, times, inverse_widths, firsts[parity], lasts[parity],
@@ -120,12 +109,12 @@ def add_envelopes(
                 )  # fmt: skip
             add_starts(
                 own, samples, times, inverse_widths, firsts, lasts, reached,
-                curves, starts[group], gaps, lanes,
+                curves, starts[parts[k], group], gaps, lanes,
             )  # fmt: skip
             n_left = directions.shape[1] - group * size
             add_distances(
-                watched, samples, inverse_widths, reached, curves, gaps,
-                min(n_left, size), n_left <= size, cubes, kinks, squares, distances, lanes,
+                watched, samples, inverse_widths, reached, curves, gaps, min(n_left, size),
+                n_left <= size, cubes, kinks, squares, distances[parts[k]], lanes,
             )  # fmt: skip
     return n_usable
 
@@ -215,13 +204,15 @@ def count_excess(
 ) -> tuple[int, int]:
     """At how many watched samples the mean exceeds ``usual`` and ``limit`` times the amplitude.
 
-    Each watched block's mean amplitude is noted in ``amplitudes``.
+    Each watched block's mean amplitude is noted in ``amplitudes``, and ``distances`` is left zero.
     """
     n_over = n_far_over = 0
     for i in range(len(watched)):
         amplitude = repeat(0.0, BLOCK)
         for part in range(len(distances)):
-            amplitude += load(distances, (part * len(offsets) + i) * BLOCK, BLOCK)
+            at = (part * len(offsets) + i) * BLOCK
+            amplitude += load(distances, at, BLOCK)
+            store(distances, at, repeat(0.0, BLOCK))
         amplitude = amplitude * (0.5 / n_usable)
         offset = load(offsets, watched[i] * BLOCK, BLOCK)
         n_over += _count(offset > amplitude * usual)

@@ -13,12 +13,11 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
 
 from .._typing import FloatArray, IntArray
 from .extrema import BLOCK
 from .jit import kernel_with
-from .simd import lane_numbers, load, repeat, square_root, store
+from .simd import intrinsic, lane_numbers, load, repeat, square_root, store
 
 # The minors of this many rows cannot overflow.
 _ROWS_PER_RESCALING = 24
@@ -59,8 +58,8 @@ def solve(
     bend = slope - (middle - load(rows, samples[first] * size, size)) * inverse_widths[first]
     before, after = times[first + 2] - times[first], times[first + 4] - times[first + 2]
     if last == first + 4:
-        for j in range(first, last + 1, 2):
-            store(curves, j * size, bend * (1.0 / (3.0 * (before + after))))
+        for knot in range(first, last + 1, 2):
+            store(curves, knot * size, bend * (1.0 / (3.0 * (before + after))))
         return
 
     # The pivots are ratios of leading minors, whose recurrence does not wait for a division.

@@ -125,15 +125,15 @@ def decompose(
     n_channels, n_times = trial.shape
     flat = is_flat(trial)
     # A power of two changes no digit, and keeps the squares in the stopping test within range.
-    exponent = int(np.frexp(np.abs(trial[~flat]).max(initial=0))[1])
-    rest = _with_noise(np.ldexp(np.where(flat[:, None], 0, trial), -exponent), settings)
+    unit = 2.0 ** (np.frexp(np.abs(trial[~flat]).max(initial=0))[1].item() - 1)
+    rest = _with_noise(np.where(flat[:, None], 0, trial) / unit, settings)
     sizes, spans = np.abs(rest).max(axis=1), np.ptp(rest, axis=1)
     least_spans = _NEGLIGIBLE * spans + 4 * _ROUNDING * sizes
     directions, floor = settings.directions, -np.inf
     if settings.amplitude_floor is None:
         directions = without_opposites(directions)
     else:
-        floor = float(np.ldexp(settings.amplitude_floor, -exponent))
+        floor = settings.amplitude_floor / unit
     directions = _that_vary(directions, rest, least_spans)
     ties = (np.abs(directions) * sizes).sum(axis=1) * _ROUNDING
 
@@ -149,12 +149,12 @@ def decompose(
                 unsettled.append(len(modes))
             mode = sifter.mode()
             rest -= mode
-            np.ldexp(mode[:n_channels], exponent, out=modes[-1])
+            np.multiply(mode[:n_channels], unit, out=modes[-1])
             # Growing in place spares the copy that stacking would need.
             modes.resize((len(modes) + 1, n_channels, n_times), refcheck=False)
             if len(modes) > most_modes:
                 break
-    np.ldexp(rest[:n_channels], exponent, out=modes[-1])
+    np.multiply(rest[:n_channels], unit, out=modes[-1])
     modes[-1, flat] = trial[flat]
     return modes, unsettled
 

@@ -50,7 +50,7 @@ def working_bytes(n_times: int, directions: FloatArray, n_threads: int) -> int:
     size = _lane_count(n_channels)
     padded, n_parts = -(-n_channels // size) * size, min(N_PARTS, n_directions)
     shared = (2 + 1.125 * n_parts) * padded + 3 * n_channels + n_parts + 2
-    per_thread = 1.25 * size + 7 + n_directions / n_parts / BLOCK
+    per_thread = 1.25 * size + 7 + n_directions / BLOCK
     return int(8 * n_times * (shared + min(n_threads, n_parts) * per_thread))
 
 
@@ -93,10 +93,12 @@ class Sifter:
         self._n_channels = directions.shape[1]
         self._floor, self._rule, self._pool = floor, rule, pool
         n_parts = min(N_PARTS, len(directions)) or 1
-        self._directions = np.array_split(directions, n_parts)
-        self._ties = np.array_split(ties, n_parts)
         is_long = n_times * len(directions) >= _LEAST_WORK_FOR_THREADS
         self._n_threads = min(n_threads, n_parts) if is_long else 1
+        # Each thread has whole parts of the directions, and a span of the blocks.
+        parts = np.arange(len(directions), dtype=np.int64) * n_parts // max(len(directions), 1)
+        owned = [parts * self._n_threads // n_parts == thread for thread in range(self._n_threads)]
+        self._shares = [(directions[own], ties[own], parts[own]) for own in owned]
 
         size = _lane_count(self._n_channels)
         self._lanes = (0.0,) * size
@@ -116,9 +118,7 @@ class Sifter:
         self._spans = list(
             pairwise(n_blocks * i // self._n_threads for i in range(self._n_threads + 1))
         )
-        self._scratch = [
-            _make_scratch(n_times, len(self._directions[0]), size) for _ in range(self._n_threads)
-        ]
+        self._scratch = [_make_scratch(n_times, int(own.sum()), size) for own in owned]
 
     def sift(self, signal: FloatArray) -> Outcome | None:
         """Sift ``signal`` into the :meth:`mode`. Returns None if it has no usable direction."""
@@ -155,13 +155,9 @@ class Sifter:
         """Put the next sift in ``_sifted``, and return the number of usable directions."""
 
         def add_envelopes(thread: int) -> int:
-            return sum(
-                sifting.add_envelopes(
-                    self._rows, self._steps, self._directions[part], self._ties[part], self._floor,
-                    watched, self._starts[part], self._jumps[part], self._distances[part],
-                    self._scratch[thread], self._lanes,
-                )
-                for part in range(thread, len(self._directions), self._n_threads)
+            return sifting.add_envelopes(
+                self._rows, self._steps, *self._shares[thread], self._floor, watched,
+                self._starts, self._jumps, self._distances, self._scratch[thread], self._lanes,
             )  # fmt: skip
 
         def subtract_mean(thread: int) -> int:

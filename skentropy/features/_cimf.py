@@ -7,11 +7,10 @@ import numpy as np
 
 from .._arrays import is_flat, zscore
 from .._base import Feature
-from .._checks import check_choice, check_flag
+from .._checks import check_flag
 from .._typing import FloatArray, Folder
 from ..measures._multivariate import scored_entropies
 from ..measures._parzen import renyi_core, shannon_core
-from ..measures._undefined import ON_UNDEFINED
 from ..trials import Trials
 from ._nested import nested_measure
 
@@ -72,6 +71,8 @@ class CIMFEntropy(Feature):
     >>> curves.set_output(transform="pandas").fit_transform(trials).columns.tolist()
     ['renyi_cimf1', 'renyi_cimf2', 'renyi_cimf3']
     """
+
+    _aggregates = ("auto", "mean", "pool")
 
     def __init__(
         self,
@@ -147,12 +148,10 @@ class CIMFEntropy(Feature):
         check_flag("cumulative", self.cumulative)
         check_flag("average_channels", self.average_channels)
         self.n_imfs_ = trials.shape[1] if self.decomposed else 1
-        check_choice("on_undefined", self.on_undefined, ON_UNDEFINED)
+        super()._prepare(trials)
         self._pools()
-        self._check_lengths(trials)
 
     def _pools(self) -> bool:
-        check_choice("aggregate", self.aggregate, ("auto", "mean", "pool"))
         own = getattr(self._inner(), "aggregate", None)
         if self.aggregate == "pool" and own is None:
             raise ValueError(

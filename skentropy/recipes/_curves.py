@@ -60,7 +60,7 @@ def complexity_curve_pipeline(
         The seconds measured at each trial's end. None keeps all, and a shorter trial is an error.
     n_imfs : int or None, default=15
         The number of points on a curve. A trial of N samples has about log₂ N modes, so 25 s at
-        128 Hz have about 11. Its further CIMFs equal its last, and its curve stays level. None is
+        128 Hz have about 10. Its further CIMFs equal its last, and its curve stays level. None is
         ⌊log₂ N⌋ of the shortest trial.
     snippet_length : float or None, default=0.1
         The seconds over which each entropy is computed, before averaging.
