@@ -10,6 +10,7 @@ from . import recipes as recipes
 from . import selection as selection
 from . import stats as stats
 from . import studies as studies
+from . import trials as trials
 from . import viz as viz
 from ._exceptions import UndefinedEntropyWarning as UndefinedEntropyWarning
 from ._version import __version__ as __version__

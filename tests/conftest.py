@@ -6,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 matplotlib.use("Agg")
+# Compiling MNE's own kernels takes far longer than the tests that would use them.
+os.environ.setdefault("MNE_USE_NUMBA", "false")
 
 # No deadline, because the first example pays for compilation.
 settings.register_profile(

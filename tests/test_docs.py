@@ -1,0 +1,103 @@
+"""The code in the README and the manual runs, and gives what they say."""
+
+import re
+import shlex
+from pathlib import Path
+
+import mne
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from skentropy import Trials, measures
+from skentropy.cli import main
+from skentropy.datasets import simulate_emotion_eeg
+from tests.deap_files import write_deap
+
+PROJECT = Path(__file__).parents[1]
+PEERS = {
+    "antropy": "antropy",
+    "EntropyHub": "EntropyHub",
+    "NeuroKit2": "neurokit2",
+    "mne-features": "mne_features.univariate",
+}
+EQUIVALENTS = re.findall(
+    rf"^\| ({'|'.join(PEERS)}) `(.+)` \| `(.+)` \|$",
+    (PROJECT / "docs/measures.md").read_text("utf-8"),
+    re.MULTILINE,
+)
+
+
+def blocks(page, language="python"):
+    text = (PROJECT / page).read_text("utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def run(code):
+    namespace = {"__name__": "__main__"}
+    exec(code, namespace)
+    return namespace
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_readmes_example_finds_the_simulated_effect():
+    (example,) = blocks("README.md")
+    assert run(example)["scores"].mean() > 0.7
+
+
+def test_quick_start_from_files():
+    manifest = blocks("docs/quickstart.md", "text")[0].replace(".edf", "_raw.fif")
+    Path("study.csv").write_text(manifest)
+    trials = simulate_emotion_eeg(2, 2, duration=10)
+    info = mne.create_info(trials.ch_names, trials.sfreq, "eeg")
+    for name, trial in zip(pd.read_csv("study.csv")["file"], trials, strict=True):
+        mne.io.RawArray(trial * 1e-6, info, verbose="error").save(name, verbose="error")
+    table = run(blocks("docs/quickstart.md")[0])["table"]
+    assert table.filter(like="sampen_").shape == (4, 32)
+    for command in blocks("docs/quickstart.md", "sh")[0].splitlines():
+        assert main(shlex.split(command)[1:]) == 0
+    assert pd.read_csv("features.csv").filter(like="cse_").shape == (4, 496)
+    assert Path("results/report.html").exists()
+
+
+def test_quick_start_from_epochs():
+    trials = simulate_emotion_eeg(1, 20, duration=10, effect_size=2)
+    codes = (trials.metadata["label"] == "calm").to_numpy(int)
+    events = np.column_stack([np.arange(20) * 1280, np.zeros(20, int), codes])
+    info = mne.create_info(trials.ch_names, trials.sfreq, "eeg")
+    mne.EpochsArray(np.asarray(trials) * 1e-6, info, events, verbose="error").save(
+        "subject-epo.fif"
+    )
+    assert run(blocks("docs/quickstart.md")[1])["scores"].mean() > 0.8
+
+
+def test_quick_start_from_files_in_deaps_layout():
+    write_deap(Path("deap"), simulate_emotion_eeg(2, 40, task="four-quadrant", duration=60))
+    result = run(blocks("docs/quickstart.md")[2])["result"]
+    assert {"stratified", "by_subject"} < set(result.scores.index)
+
+
+def test_quick_start_from_arrays():
+    assert run(blocks("docs/quickstart.md")[3])["trials"].shape == (10, 2, 1280)
+
+
+def test_the_guides_new_measure_gets_snippets_and_names():
+    spread = run(blocks("docs/architecture.md")[0])["LogSpread"](snippet_length=1)
+    table = spread.set_output(transform="pandas").fit_transform(Trials([[0, 1, 0, 4]], 2, ["Cz"]))
+    assert table.to_dict("list") == {"spread_Cz": [pytest.approx(np.log(2))]}
+
+
+def test_the_table_of_equivalents_is_found():
+    assert {peer for peer, _, _ in EQUIVALENTS} == set(PEERS)
+
+
+@pytest.mark.parametrize(("peer", "theirs", "ours"), EQUIVALENTS)
+def test_the_settings_that_reproduce_a_peer(peer, theirs, ours):
+    given = {"x": np.random.default_rng(0).standard_normal(640), "log": np.log}
+    module = pytest.importorskip(PEERS[peer])
+    assert_allclose(eval(ours, vars(measures) | given), eval(theirs, vars(module) | given), 1e-9)
