@@ -18,6 +18,9 @@ from .estimator import TrialTransformer
 from .loop import Result
 from .snippets import cut_snippets, floor_samples, snippet_starts
 
+# Most measures take time in the square of the length, which beyond this is hours for one trial.
+LONGEST_SNIPPET = 2**21
+
 _SHARED_PARAMETERS = """\
 snippet_length : float, optional
     Measure snippets of this many seconds, and average them. None measures the whole trial.
@@ -44,6 +47,7 @@ class Feature(TrialTransformer):
     """
 
     _prefix: Any
+    _aggregates: ClassVar[tuple[str, ...]] = ("mean", "pool")
     _undefined_cause: ClassVar[str] = NO_MATCH
     _undefined_mend: ClassVar[str] = "Use a larger r, a smaller m or longer snippets"
 
@@ -124,7 +128,7 @@ class Feature(TrialTransformer):
 
     def _prepare(self, trials: Trials) -> None:
         check_choice("on_undefined", self.on_undefined, ON_UNDEFINED)
-        check_choice("aggregate", getattr(self, "aggregate", "mean"), ("mean", "pool"))
+        check_choice("aggregate", getattr(self, "aggregate", "mean"), self._aggregates)
         if self.snippet_length is not None:
             self._check_lengths(trials)
             return
@@ -158,6 +162,11 @@ class Feature(TrialTransformer):
                     f"shorter than snippet_length={self.snippet_length:g} s. Shorten the "
                     "snippets, or leave that trial out."
                 )
+        if (longest := lengths.max() if step is None else length) > LONGEST_SNIPPET:
+            raise ValueError(
+                f"{self._prefix} would measure {longest:,} samples in one piece, above the limit "
+                f"of {LONGEST_SNIPPET:,}. Give it a snippet_length of some seconds."
+            )
         try:
             self._check_parameters((*trials._trial_shape[:-1], length))
         except TooShortError as error:

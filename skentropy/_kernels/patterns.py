@@ -113,7 +113,7 @@ def permutation_entropies(
 def dispersion_entropies(signals: FloatArray, m: int, delay: int, edges: FloatArray) -> FloatArray:
     """The entropy of sequences of m classes, in nats.
 
-    ``edges`` is ``(n_members, n_signals, n_classes - 1)``. A sample on an edge is in the upper class.
+    ``edges`` is ``(n_members, n_signals, n_classes - 1)``. A sample on an edge goes above it.
     """
     n_members, n_signals, n_times = signals.shape
     n, n_classes = n_times - (m - 1) * delay, edges.shape[2] + 1

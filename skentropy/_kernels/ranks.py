@@ -111,7 +111,7 @@ def _thin_out(
 
 @kernel
 def sort_with_tags(values: FloatArray, tags: Positions) -> None:
-    """Sort ``values[:len(tags)]`` in place, moving the tags along, and fill its PADDING with inf."""
+    """Sort ``values[:len(tags)]`` and its tags in place, and fill its PADDING with inf."""
     n = len(tags)
     padded = np.empty(PADDING + n + PADDING)
     padded[:PADDING], padded[PADDING + n :] = -np.inf, np.inf

@@ -12,11 +12,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from .jit import kernel
+
+# numba's stub wrongly has callers pass the typing context.
+intrinsic: Any = extending.intrinsic
 
 _INDEX = ir.IntType(32)
 

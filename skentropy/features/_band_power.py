@@ -32,7 +32,7 @@ class _BandFeature(Feature):
             return _PAPERS_BANDS
         if not isinstance(self.bands, Mapping) or not self.bands:
             raise ValueError(
-                f"bands must map names to edges in Hz, like {{'alpha': (8, 12)}}, not {self.bands!r}."
+                f"bands must map names to Hz, like {{'alpha': (8, 12)}}, not {self.bands!r}."
             )
         return self.bands
 

@@ -99,7 +99,8 @@ def test_writers_of_the_same_entries_do_not_disturb_each_other(tmp_path):
 
 def test_another_process_fills_the_same_entries(tmp_path, computed):
     code = (
-        "import sys, numpy, skentropy; x = numpy.random.default_rng(0).standard_normal((20, 2, 256));"
+        "import sys, numpy, skentropy;"
+        "x = numpy.random.default_rng(0).standard_normal((20, 2, 256));"
         "skentropy.SampleEntropy(memory=sys.argv[1]).fit_transform(x)"
     )
     subprocess.run([sys.executable, "-c", code, tmp_path], check=True)

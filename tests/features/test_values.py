@@ -118,6 +118,11 @@ def test_snippets_too_short_for_the_templates_are_refused():
         se.SampleEntropy(snippet_length=0.03).fit(TRIALS)
 
 
+def test_hours_of_signal_in_one_piece_are_refused_with_the_mend():
+    with pytest.raises(ValueError, match="above the limit of 2,097,152. Give it a snippet_length"):
+        se.DistributionEntropy().fit_transform(np.zeros((1, 2**21 + 1), np.int8))
+
+
 def tones(amplitudes, names):
     time = np.arange(1280) / 128
     waves = np.sin(2 * np.pi * np.outer([5.5, 10, 18, 32], time))

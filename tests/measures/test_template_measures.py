@@ -74,7 +74,7 @@ def test_a_long_signal_agrees_with_a_kd_tree(kind):
 
 
 def test_counts_beyond_32_bits():
-    # In 0, 0, 1, 0, 0, 1, ... two thirds of the samples are 0, and every pair of samples is a third.
+    # In 0, 0, 1, 0, 0, 1, ... two thirds of the samples are 0, and each step comes equally often.
     n = 120_000
     signal = np.resize([0, 0, 1], n + 1)
     pairs = lambda k: k * (k - 1) / 2  # noqa: E731
