@@ -1,4 +1,4 @@
-"""The other entropies beside their peers, per signal in a batch of simulated 640-sample snippets."""
+"""The other entropies beside peers, per signal in a batch of simulated 640-sample snippets."""
 
 from harness import best_time, report, speedup  # isort: skip
 

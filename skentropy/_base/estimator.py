@@ -56,7 +56,7 @@ class TrialTransformer(TransformerMixin, BaseEstimator):
         self.n_channels_ = trials.n_channels
         self._prepare(trials)
         # scikit-learn's meaning: the size of the second axis. Set last, as the mark of a fit.
-        shape = getattr(X, "shape", ())
+        shape: tuple[int, ...] = getattr(X, "shape", ())
         self.n_features_in_ = shape[1] if len(shape) > 1 else trials.n_channels
         return trials
 

@@ -212,7 +212,8 @@ class Feature(TrialTransformer):
         n_channels = trial.shape[-2]
         if not needed:
             return np.zeros(n_channels)
-        return is_flat(cut_snippets(trial, self._step())).reshape(-1, n_channels).any(axis=0) * 1.0
+        flat = is_flat(cut_snippets(trial, self._step())).reshape(-1, n_channels)
+        return np.asarray(flat.any(axis=0), np.float64)
 
     def _report(
         self,

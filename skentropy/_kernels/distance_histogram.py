@@ -11,7 +11,7 @@ import numpy as np
 
 from .._typing import FloatArray, IntArray
 from .jit import inline, kernel
-from .ranks import PADDING, sort_with_tags, value_range
+from .ranks import PADDING, signed, sort_with_tags, value_range
 from .simd import as_bits, lane_numbers, load, maximum, repeat, store, where
 
 _WIDTH = 16
@@ -40,7 +40,7 @@ def _least_distance(x: FloatArray, n: int, m: int, delay: int) -> float:
         second = first + 1
         while ordered[second] - ordered[first] < least:
             least = min(
-                least, _distance(x, np.int64(starts[first]), np.int64(starts[second]), m, delay)
+                least, _distance(x, signed(starts[first]), signed(starts[second]), m, delay)
             )
             second += 1
     return least

@@ -6,6 +6,8 @@ then finds its exact place by comparing itself with its few neighbours, eight va
 crowded bucket, as next to an artefact, is first dealt again on its own range.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,6 +21,8 @@ _CROWD = 24
 PADDING = _CROWD + 2 * _WIDTH
 
 Positions = NDArray[np.uint32]
+# Positions are stored unsigned, which indexes faster, and widened for arithmetic.
+signed: Any = np.int64
 
 
 @kernel
@@ -70,7 +74,7 @@ def _deal(
         ends[buckets[index]] = place + 1
         dealt[place] = values[index]
         dealt_tags[place] = tags[index]
-    return np.int64(fullest) if high > low else 0
+    return signed(fullest) if high > low else 0
 
 
 @kernel
@@ -88,7 +92,7 @@ def _thin_out(
     while True:
         start = first
         for bucket in range(stop - first):
-            end = first + np.int64(ends[bucket])
+            end = first + signed(ends[bucket])
             if end - start > _CROWD:
                 crowded.append((start, end))
             start = end
@@ -157,7 +161,7 @@ def match_ranges(ordered: FloatArray, n: int, tolerance: float) -> tuple[Positio
             if not as_bits(last):
                 break
         store(stops, first, convert(stop, np.uint32))
-        known = np.int64(stops[first + _WIDTH - 1])
+        known = signed(stops[first + _WIDTH - 1])
     # Matching is symmetric: a value's run starts after all values whose runs stop at or before it.
     starts[:] = 0
     for index in range(n):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._typing import FloatArray, IntArray
 from .jit import inline, kernel
-from .ranks import PADDING, Positions, match_ranges, sort_with_tags
+from .ranks import PADDING, Positions, match_ranges, signed, sort_with_tags
 from .simd import aligned_empty, lane_numbers, load, popcount, repeat, store, where
 
 _BITS = 64
@@ -115,7 +115,7 @@ def _fill_block(
         store(prefixes, count * _WORDS, prefix)
         last = len(slots)
         if count < len(members):
-            last = np.int64(members[count])
+            last = signed(members[count])
             bit = slots[members[count]] % _BLOCK - word_starts
             prefix |= where(bit < _BITS, 1 << (bit & (_BITS - 1)), 0)
         row = repeat(np.uint16(count * _WORDS), _FILL)

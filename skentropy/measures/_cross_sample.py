@@ -113,7 +113,7 @@ def cross_sample_entropy(
             "samples, and leading axes that broadcast."
         ) from None
     values = _core(pair, m, r, delay, tolerance, ddof)[..., 0]
-    flat = flat_signals(pair).any(axis=-1)
+    flat = np.asarray(flat_signals(pair).any(axis=-1))
     report_undefined("Cross-sample entropy", np.isnan(values), flat, on_undefined)
     return values if values.ndim else float(values)
 

@@ -128,7 +128,7 @@ def multiscale_entropy(
     values = across_scales(core_of(measure, **parameters), x, scales, method, fixed_tolerance)
     flat = is_flat(np.asarray(x))
     if flat.shape != values.shape[:-1]:  # a measure of several channels
-        flat = flat.any(axis=-1, keepdims=flat.ndim == values.ndim - 1)
+        flat = np.asarray(flat.any(axis=-1, keepdims=flat.ndim == values.ndim - 1))
     mend = "Use fewer scales, method='refined', a larger r or a longer signal."
     report_undefined(
         "Multiscale entropy", np.isnan(values), flat[..., None], on_undefined, mend=mend

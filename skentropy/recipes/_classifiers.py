@@ -89,7 +89,7 @@ def calm_distress_pipeline(
     ['crop', 'features', 'tree']
     """
     steps, labels = _signal_steps(duration, (4, 45) if preprocess else None, sfreq, ch_names)
-    shared = dict(
+    shared: dict[str, Any] = dict(
         labels, snippet_length=snippet_length, memory=memory, n_jobs=n_jobs, verbose=verbose
     )
     measures = [
