@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from .._text import listing
-from ._channel_kinds import EEG, choose, distinct, kind_by_name
+from ._channel_kinds import choose, distinct, kind_by_name
 from ._clock import read_clock
 from ._limits import check_channels
 from ._matlab import load_variables
@@ -142,11 +142,9 @@ def _recording(
     options: Options,
 ) -> Recording:
     check_channels(shape[0])
-    if names is None:
-        names, kinds, notes = [f"ch{row}" for row in range(shape[0])], [EEG] * shape[0], []
-    else:
-        kinds = list(map(kind_by_name, names))
-        names, notes = distinct(names)
+    names = [f"ch{row}" for row in range(shape[0])] if names is None else names
+    kinds = list(map(kind_by_name, names))
+    names, notes = distinct(names)
     choice = choose(names, kinds, options.channels)
     signals = scaled_signals(names, choice, [None] * len(names), options)
     return Recording(reader, sfreq, shape[1], *signals, choice.notes + notes)

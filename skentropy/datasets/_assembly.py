@@ -12,7 +12,16 @@ from .._text import listing
 from ..preprocessing import Resampler
 from ..trials import Trials
 from ..trials._channels import channel_key, describe_difference, find_channels
-from ._recording import Event, FileSource, Options, Reader, Recording, Signals, WholeFileReader
+from ._recording import (
+    Event,
+    FileSource,
+    Options,
+    Reader,
+    Recording,
+    Signals,
+    Span,
+    WholeFileReader,
+)
 from ._reporting import Findings, naming_file
 
 
@@ -80,17 +89,17 @@ class Assembly:
         for note in recording.notes:
             self._findings.note(note, file)
         with self._findings.checking(place), naming_file(recording.reader.path):
-            start, stop = recording.span(onset, duration)
+            whole = recording.span(onset, duration)
             if not self._cutting:
-                self._add(recording, start, stop, place, metadata)
+                self._add(recording, whole, place, metadata)
                 return
-            for event in self._events(recording, start, stop, file):
+            for event in self._events(recording, whole.start, whole.stop, file):
                 own = {"label": event.description, "onset": event.onset, "duration": event.duration}
                 if metadata.get("label") is not None:
                     own["recording_label"] = metadata["label"]
                 with self._findings.checking(place), naming_file(recording.reader.path):
                     span = recording.span(event.onset, event.duration)
-                    self._add(recording, *span, place, metadata | own)
+                    self._add(recording, span, place, metadata | own)
 
     def _events(self, recording: Recording, start: int, stop: int, file: str) -> list[Event]:
         events = self._cutting.select(recording.events)
@@ -123,11 +132,10 @@ class Assembly:
             self._findings.note(f"Left out {listing(left_out)}, as the data ends too soon.", file)
         return whole
 
-    def _add(
-        self, recording: Recording, start: int, stop: int, place: str | None, metadata: Any
-    ) -> None:
+    def _add(self, recording: Recording, span: Span, place: str | None, metadata: Any) -> None:
+        start, stop, _ = span
         file, eog, reader = metadata["file"], recording.eog, recording.reader
-        for note in recording.check(start, stop, self._options.allow_gaps):
+        for note in recording.check(span, self._options.allow_gaps):
             self._findings.note(note, file)
         if blank := recording.first_blank(eog, start, stop):
             self._findings.note(f"The EOG cannot serve for cleaning: {blank}.", file)

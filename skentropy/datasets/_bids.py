@@ -8,11 +8,12 @@ from tqdm import tqdm
 
 from .._text import listing
 from ._assembly import Assembly, Cutting
+from ._delimited import WESTERN, code_page_note, detect_encoding
 from ._formats import open_recording
 from ._mne_files import check_header, events_and_gaps, kinds_in
 from ._recording import Options
 from ._reporting import Findings, foreign_parser, naming_file, require_file
-from ._sheets import find_sheet, typed
+from ._sheets import column_key, find_sheet, typed
 
 _EXTENSIONS = [".edf", ".bdf", ".vhdr", ".set", ".fif"]
 
@@ -40,7 +41,7 @@ def add_bids(
     )
     if not found:
         raise ValueError(f"The BIDS folder {root} has no EEG: nothing like sub-*/eeg/*_eeg.edf.")
-    participants = _participants(root / "participants.tsv", options)
+    participants = _participants(root / "participants.tsv", options, findings)
     entities = [e for e in ("session", "task", "run") if any(getattr(item, e) for item in found)]
     descriptions: dict[str, None] = {}
     for item in tqdm(found, "Checking files", unit="file", disable=not verbose):
@@ -71,20 +72,28 @@ def add_bids(
         )
 
 
-def _participants(path: Path, options: Options) -> dict[str, dict[str, Any]]:
+def _participants(path: Path, options: Options, findings: Findings) -> dict[str, dict[str, Any]]:
+    """What participants.tsv says about each subject."""
     if not path.is_file():
         return {}
     with naming_file(path):
-        sheet = find_sheet(path, lambda keys: keys[0] == "participantid", options.encoding)
+        sheet = find_sheet(path, lambda keys: "participantid" in keys, options.encoding)
     if sheet is None:
+        findings.note("It has no column participant_id, and is not used.", path.name)
         return {}
+    if options.encoding is None and detect_encoding(path) == WESTERN:
+        for note in code_page_note(sheet.cells()):
+            findings.note(note, path.name)
+    key = list(map(column_key, sheet.header)).index("participantid")
+    rows = [
+        (n, ["" if cell == "n/a" else cell for cell in row]) for n, row in sheet.rows if row[key]
+    ]
     columns = {
-        title.lower(): [None if value == "n/a" else value for value in typed(sheet, position)]
+        title.lower(): typed(sheet._replace(rows=rows), position)
         for position, title in enumerate(sheet.header)
-        if position and title
+        if position != key and title and any(row[position] for _, row in rows)
     }
-    filled = {name: cells for name, cells in columns.items() if set(cells) != {None}}
     return {
-        row[0].removeprefix("sub-"): {name: cells[index] for name, cells in filled.items()}
-        for index, (_, row) in enumerate(sheet.rows)
+        row[key].removeprefix("sub-"): {name: cells[index] for name, cells in columns.items()}
+        for index, (_, row) in enumerate(rows)
     }

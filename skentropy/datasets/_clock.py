@@ -18,6 +18,8 @@ _USUAL_RATES = np.array([100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 
 # How far a clock may be from a stated rate. A computer's clock and a device's never quite agree.
 _AGREEMENT = 0.02
 _WINDOW = 256
+# A Muse sends packets of 12 samples, and loses only whole ones. Its times wander by half a packet.
+_MUSE_HZ, _MUSE_JITTER = 256.0, 6 / 256
 
 
 def read_clock(
@@ -26,6 +28,8 @@ def read_clock(
     stated: float | None,
     options: Options,
     place: Callable[[int], str],
+    *,
+    is_muse: bool = False,
 ) -> tuple[float, list[Gap]]:
     """The rate and the gaps. ``stated`` is the header's rate, and ``place`` words a position."""
     expected = options.rate(stated) if stated is not None or options.sfreq else None
@@ -42,6 +46,12 @@ def read_clock(
         )
     unit = seconds_per_unit or _unit(start, period, expected)
     measured = 1 / (period * unit)
+    is_exact = abs(measured / _MUSE_HZ - 1) < 1e-3 and jitter * unit < 0.0011
+    if is_muse and not is_exact and 0.9 < measured / _MUSE_HZ < 1.15:
+        period, jitter, jumps = _analyse(times, least_jitter=_MUSE_JITTER / unit)
+        measured = 1 / (period * unit)
+        if expected is None and abs(measured / _MUSE_HZ - 1) < 0.01 + jitter / times[-1]:
+            expected = _MUSE_HZ
     if measured < _SLOWEST_EEG_HZ:
         hint = "" if seconds_per_unit else " If the times are milliseconds, pass sfreq=."
         raise ValueError(
@@ -86,11 +96,14 @@ def counter_gaps(counter: FloatArray, sfreq: float, place: Callable[[int], str])
     ]
 
 
-def _analyse(times: FloatArray) -> tuple[float, float, list[tuple[int, float]]]:
+def _analyse(
+    times: FloatArray, least_jitter: float = 0
+) -> tuple[float, float, list[tuple[int, float]]]:
     """The time between samples, its jitter, and the position and size of each lasting jump."""
     steps = np.diff(times)
     usual = float(np.median(steps))
-    if usual > 0 and steps.min() > 0.6 * usual and not _is_coarse(times, usual):
+    is_steady = usual > 0 and steps.min() > 0.6 * usual and not _is_coarse(times, usual)
+    if is_steady and not least_jitter:
         # No sample comes early, so a late one is never made up for.
         positions = (np.flatnonzero(steps > 1.6 * usual) + 1).tolist()
         period = _period(times, positions)
@@ -102,7 +115,7 @@ def _analyse(times: FloatArray) -> tuple[float, float, list[tuple[int, float]]]:
     period = float(np.median(times[lag:] - times[:-lag])) / lag or times[-1] / len(steps)
     lateness = times - period * np.arange(len(times))
     blocks = np.array_split(lateness, max(len(times) // _WINDOW, min(len(times) // 4, 5), 1))
-    jitter = float(np.median([np.ptp(block) for block in blocks]))
+    jitter = max(float(np.median([np.ptp(block) for block in blocks])), least_jitter)
     least = max(0.6 * period, 1.5 * jitter)
     sudden = (np.flatnonzero(np.abs(steps - period) > least) + 1).tolist()
     jumps: list[tuple[int, float]] = []
@@ -121,8 +134,8 @@ def _analyse(times: FloatArray) -> tuple[float, float, list[tuple[int, float]]]:
 def _is_coarse(times: FloatArray, step: float) -> bool:
     """Whether times are rounded to whole steps, as 750 Hz in milliseconds gives 1, 1, 2, 1."""
     ticks = 10.0 ** round(math.log10(step))
-    steps = np.diff(times) / ticks
-    return math.isclose(step, ticks, rel_tol=1e-3) and np.mean(np.abs(steps - 2) < 1e-3) > 0.02
+    doubled = float(np.mean(np.abs(np.diff(times) / ticks - 2) < 1e-3))
+    return math.isclose(step, ticks, rel_tol=1e-3) and doubled > 0.02
 
 
 def _period(times: FloatArray, breaks: list[int]) -> float:

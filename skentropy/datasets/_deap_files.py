@@ -150,14 +150,14 @@ def open_raw(path: Path, subject: int, all_ratings: FloatArray) -> SubjectFile:
         rows = rows[_match_by_time(onsets, rows[:, -1])]
     order = np.argsort(rows[:, 2], kind="stable")
     spans = [recording.span(onset, _VIDEO_SECONDS) for onset in onsets[order].tolist()]
-    for start, stop in spans:
-        recording.check(start, stop, allow_gaps=False)
+    for span in spans:
+        recording.check(span, allow_gaps=False)
     return SubjectFile(
         recording.reader,
         recording.sfreq,
         recording.eeg,
         recording.eog,
-        starts=[start for start, _ in spans],
+        starts=[span.start for span in spans],
         n_times=round(_VIDEO_SECONDS * recording.sfreq),
         videos=rows[order, 2].astype(int).tolist(),
         ratings=_checked_ratings(rows[order, 3:7]),

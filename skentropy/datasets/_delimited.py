@@ -22,6 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+_WESTERN_BYTES = {0xDC00 + i: bytes([i]).decode(WESTERN, "replace") for i in range(128, 256)}
+_COMMENT = re.compile(r'[" \t]*(?!#(DIV/0|N/A|NAME|NULL|NUM|REF|VALUE|#+[,;\t]|#+$))[#%]')
 _SAMPLED_LINES = 200
 _NUMBERS_IN_A_ROW = re.compile(r"[-+]?[.,]?\d[\d.,]*(?<![,])([eE][-+]?\d+)?|nan", re.IGNORECASE)
 
@@ -41,7 +43,7 @@ def detect_encoding(path: Path) -> str:
         even, odd = start[::2].count(0), start[1::2].count(0)
         if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 8:
             return "utf-16-be" if even > odd else "utf-16-le"
-        if b"\0" in start.rstrip(b"\0") or start.startswith(b"PK\x03\x04"):
+        if sum(map(start.count, range(9))) > max(2, len(start) / 100):
             raise ValueError("it is not a text file. Check that it has the right suffix.")
         file.seek(0)
         decoder = codecs.getincrementaldecoder("utf-8")()
@@ -72,14 +74,25 @@ def detect_dialect(path: Path, encoding: str | None) -> Dialect:
     return Dialect(encoding, counts.most_common(1)[0][0])
 
 
+def code_page_note(cells: Iterable[str]) -> list[str]:
+    """What to say about cells from a file whose code page was assumed, if it matters."""
+    example = next((cell for cell in cells if not cell.replace("µ", "").isascii()), None)
+    note = (
+        f"It is not Unicode, and was read as Western European text ({WESTERN}). If {example!r} "
+        "looks wrong, save it as UTF-8, or pass encoding=."
+    )
+    return [note] if example else []
+
+
 def is_comment(line: str) -> bool:
-    return line.lstrip('" \t').startswith(("#", "%"))
+    """Whether it starts with # or %, other than a spreadsheet's error such as ``#N/A``."""
+    return bool(_COMMENT.match(line))
 
 
 def lines(path: Path, encoding: str) -> Iterator[str]:
-    # Windows leaves five bytes of its Western code page undefined.
-    errors = "replace" if encoding == WESTERN else "strict"
-    with open(path, encoding=encoding, errors=errors) as file:
+    # Western text is never valid UTF-8 by chance, so a file that mixes the two is read right.
+    codec, errors = ("utf-8", "surrogateescape") if encoding == WESTERN else (encoding, "strict")
+    with open(path, encoding=codec, errors=errors) as file:
         try:
             for line in iter(partial(file.readline, MAX_LINE_LENGTH), ""):
                 if len(line) == MAX_LINE_LENGTH:
@@ -87,7 +100,9 @@ def lines(path: Path, encoding: str) -> Iterator[str]:
                         f"it has a line of more than {MAX_LINE_LENGTH:,} characters. A recording "
                         "needs a row for each sample, and a column for each channel."
                     )
-                yield line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE)
+                if not line.isascii() or "\x1a" in line:
+                    line = line.translate(_WESTERN_BYTES).translate(_INVISIBLE)
+                yield "\n" if line.startswith("```") else line
         except UnicodeError:
             raise ValueError(
                 f"it is not valid {encoding}. Save it as UTF-8, or name its code page with "
@@ -116,7 +131,8 @@ def split(text: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]
 
 def tidy(cell: str) -> str:
     """A cell without the blanks around it, and with its accents composed."""
-    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+    visible = cell.translate(_INVISIBLE).replace("\xa0", " ").rstrip("\0")
+    return unicodedata.normalize("NFC", visible).strip()
 
 
 def split_unit(header: str) -> tuple[str, str]:

@@ -185,7 +185,8 @@ def _annotations(
     header: Header, signals: list[int], n_samples: int
 ) -> tuple[list[Event], list[Gap]]:
     """The events of EDF+, and its gaps. Each record's first annotation says when it starts."""
-    events, starts = [], {}
+    events = []
+    starts: dict[int, float] = {}
     for signal in signals:
         for record, stored in enumerate(header.stored_bytes(signal)):
             for onset, duration, texts in _ANNOTATION.findall(stored.tobytes()):

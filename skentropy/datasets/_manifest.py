@@ -14,7 +14,7 @@ from tqdm import tqdm
 from .._text import listing, named
 from ._assembly import Assembly, Cutting
 from ._clock import SECONDS_PER
-from ._delimited import WESTERN, detect_encoding, split_unit
+from ._delimited import WESTERN, code_page_note, detect_encoding, split_unit
 from ._formats import open_recording
 from ._recording import Options
 from ._reporting import Findings, naming_file
@@ -29,8 +29,8 @@ _ALIASES = {
     "sfreq": ("sfreq",),
 }
 _NUMERIC = ("onset", "duration", "sfreq")
-_CODE_PAGES = (WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "mac_roman", "cp850")
-_CODE_PAGES += ("cp932", "gbk", "cp949", "cp950")
+_CODE_PAGES = [WESTERN, "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "mac_roman", "cp850"]
+_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
 
 
 class _Entry(NamedTuple):
@@ -112,12 +112,17 @@ def _entries(title: str, sheet: Sheet, findings: Findings, *, needs_label: bool)
         for number, row in sheet.rows
         if not (row[0].startswith("#") and (row[0].startswith("# ") or not any(row[1:])))
     ]
+    units = [split_unit(title)[1] for title in sheet.header]
+    if rows and _is_units(rows[0][1], positions):
+        units = [cell.strip("()[]-") for cell in rows.pop(0)[1]]
     if not rows:
         raise ValueError("it lists no files below its header.")
     sheet = sheet._replace(rows=rows)
     parse = sheet.numbers(positions[name] for name in _NUMERIC if name in positions)
     factors = {
-        name: _factor(name, sheet.header[positions[name]]) for name in _NUMERIC if name in positions
+        name: _factor(name, units[positions[name]].lower())
+        for name in _NUMERIC
+        if name in positions
     }
     others = _other_columns(sheet, positions)
     entries = []
@@ -139,12 +144,16 @@ def _entries(title: str, sheet: Sheet, findings: Findings, *, needs_label: bool)
     return entries
 
 
-def _factor(name: str, title: str) -> float:
-    unit = split_unit(title)[1].lower()
+def _is_units(row: list[str], positions: dict[str, int]) -> bool:
+    cells = {row[position].strip("()[]-").lower() for position in positions.values()}
+    return cells <= {"", "hz", *SECONDS_PER}
+
+
+def _factor(name: str, unit: str) -> float:
     if name == "sfreq" or not unit:
         return 1.0
     if unit not in SECONDS_PER:
-        raise ValueError(f"the unit of its column {title!r} is unknown. Give it in seconds.")
+        raise ValueError(f"the unit {unit!r} of its {name} is unknown. Give it in seconds.")
     return SECONDS_PER[unit]
 
 
@@ -199,14 +208,8 @@ def _in_its_code_page(path: Path, sheet: Sheet, locate: "_Locator", findings: Fi
         files = [row[column] for _, row in candidate.rows if not row[column].isascii()]
         if any(_exists(locate(file.replace("\\", "/"))) for file in files):
             return candidate
-    rows = [sheet.header, *(row for _, row in sheet.rows)]
-    example = next((cell for row in rows for cell in row if not cell.isascii()), None)
-    if example:
-        findings.note(
-            f"It is not Unicode, and was read as Western European text ({WESTERN}). If {example!r} "
-            "looks wrong, save it as UTF-8, or pass encoding=.",
-            path.name,
-        )
+    for note in code_page_note(sheet.cells()):
+        findings.note(note, path.name)
     return sheet
 
 

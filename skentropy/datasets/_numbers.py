@@ -2,13 +2,14 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from .._typing import FloatArray
 
-_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "’": "'"})
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _NUMBER = {
     mark: re.compile(
         rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{other} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -21,7 +22,9 @@ _CLOCK = re.compile(r"(?<![\d:])(?:(\d{1,2}):)?(\d{1,2}):(\d{2}(?:[.,:]\d+)?)")
 
 def parse_number(cell: str, mark: str) -> float:
     """The value with ``mark`` as the decimal mark; NaN if the cell is no such number."""
-    text = cell.strip().translate(_SIGNS)
+    text = cell.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
     if not _NUMBER[mark].fullmatch(text):
         return math.nan
     return float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))

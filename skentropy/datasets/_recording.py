@@ -107,6 +107,12 @@ class Gap(NamedTuple):
     n_filled: int = 0  # samples from there on that only stand in for missing ones
 
 
+class Span(NamedTuple):
+    start: int
+    stop: int
+    gaps: list[Gap]
+
+
 @dataclass
 class Recording:
     reader: Reader
@@ -138,8 +144,8 @@ class Recording:
         missing = sum(max(gap.seconds, 0) for gap in self.gaps if gap.sample <= sample)
         return sample / self.sfreq + missing
 
-    def span(self, onset: float | None, duration: float | None) -> tuple[int, int]:
-        """The first sample and the end of a stretch given in seconds."""
+    def span(self, onset: float | None, duration: float | None) -> Span:
+        """The samples of a stretch that is given in seconds."""
         total = self.time_of(self.n_times)
         onset = onset or 0.0
         slack = 0.5 / self.sfreq
@@ -149,21 +155,27 @@ class Recording:
                 f"the trial {stretch} lies outside its {total:g} s. Onset and duration are in "
                 "seconds from the start."
             )
-        start = self.sample_at(onset)
-        if duration is None:
-            return start, self.n_times
-        stop = min(start + round(duration * self.sfreq), self.n_times)
-        if self.gaps_within(start - 1, stop):
-            stop = min(stop, self.sample_at(onset + duration))
+        end = total if duration is None else onset + duration
+        start, gaps, missing = self.sample_at(onset), [], 0.0
+        for gap in self.gaps:
+            begins = gap.sample / self.sfreq + missing
+            missing += max(gap.seconds, 0)
+            ends = (gap.sample + gap.n_filled) / self.sfreq + missing
+            if begins < end - slack and onset + slack < ends:
+                gaps.append(gap)
+        if duration is None or gaps:
+            stop = self.n_times if duration is None else self.sample_at(end)
+        else:
+            stop = start + round(duration * self.sfreq)
+        stop = min(stop, self.n_times)
         if stop <= start:
-            raise ValueError(f"the {duration:g} s from {onset:g} s hold no samples.")
-        return start, stop
+            why = ", as they lie in a gap" if gaps else ""
+            raise ValueError(f"the {end - onset:g} s from {onset:g} s hold no samples{why}.")
+        return Span(start, stop, gaps)
 
-    def gaps_within(self, start: int, stop: int) -> list[Gap]:
-        return [gap for gap in self.gaps if gap.sample < stop and start < gap.sample + gap.n_filled]
-
-    def check(self, start: int, stop: int, allow_gaps: bool) -> list[str]:
+    def check(self, span: Span, allow_gaps: bool) -> list[str]:
         """Raise unless a stretch can be a trial. Returns notes on the gaps that were allowed."""
+        start, stop, gaps = span
         if len(self.eeg.rows) * (stop - start) > MAX_VALUES:
             raise ValueError(
                 f"{len(self.eeg.rows)} channels of {stop - start:,} samples are more than the "
@@ -175,7 +187,6 @@ class Recording:
                 f"{blank}. Nothing is filled in: repair it, leave the channel out with channels=, "
                 "or cut around it with a manifest's onset and duration."
             )
-        gaps = self.gaps_within(start, stop)
         if not gaps:
             return []
         count = "a gap" if len(gaps) == 1 else f"{len(gaps)} gaps, the first"

@@ -29,6 +29,11 @@ class Sheet(NamedTuple):
     rows: list[_Row]
     separator: str
 
+    def cells(self) -> Iterator[str]:
+        yield from self.header
+        for _, row in self.rows:
+            yield from row
+
     def numbers(self, columns: Iterable[int]) -> Callable[[str], float]:
         """A parser for the cells of some columns, which share a decimal mark."""
         columns = list(columns)

@@ -216,13 +216,7 @@ def open_study(
         return findings.study(assembly.trials(target_sfreq, order="_order"), preprocessed=False)
     if suffix in WORKBOOK_SUFFIXES:
         raise ValueError(f"No sheet of {path} has the columns file, subject and label.")
-    try:
-        return _open_one(path, options, cutting, findings)
-    except ValueError as error:
-        if suffix not in TEXT_SUFFIXES:
-            raise
-        hint = "It was read as a recording, since it lacks the columns file, subject and label."
-        raise ValueError(f"{error} {hint}") from error
+    return _open_one(path, options, cutting, findings)
 
 
 def _open_one(path: Path, options: Options, cutting: Cutting, findings: Findings) -> OpenedStudy:

@@ -12,7 +12,7 @@ import numpy as np
 from .._typing import FloatArray, IntArray
 from ._channel_kinds import COUNTER, EEG, TIME, TRIGGER, choose, distinct
 from ._clock import counter_gaps, read_clock
-from ._delimited import is_comment, rows, tidy
+from ._delimited import WESTERN, code_page_note, is_comment, rows, tidy
 from ._limits import check_file_size, check_values
 from ._numbers import parse_clock, parse_column, parse_number, unwrap_clock
 from ._recording import Event, Gap, Options, Recording, Signals, WholeFileReader, scaled_signals
@@ -55,7 +55,7 @@ class _TextRecording(Recording):
         column = self.reader.positions[signals.rows[position]]
         place = f"line {line} ({self.time_of(sample):.6g} s)"
         if cells and not _is_whole(cells, layout):
-            return f"{place} has {len(cells)} cells, where others have {layout.least_cells}"
+            return f"{place} has not the {layout.least_cells} cells of other rows, but {len(cells)}"
         cell = cells[column].strip() if column < len(cells) else ""
         found = f"{cell[:30]!r} instead of a number" if cell else "an empty cell"
         return f"{place} has {found} in channel {signals.names[position]}"
@@ -69,6 +69,8 @@ def open_text(path: Path, options: Options, kinds: dict[str, str]) -> Recording:
     choice = choose(names, [column.kind for column in columns], options.channels)
     if all(names[row] == columns[row].name for row in choice.eeg):
         notes = []
+    if options.encoding is None and layout.dialect.encoding == WESTERN:
+        notes += code_page_note(names[row] for row in choice.eeg)
     signals = [*choice.eeg, *choice.eog]
     helpers = _helper_columns(layout)
     marked = [position for position, column in enumerate(columns) if column.kind == TRIGGER]
@@ -78,7 +80,7 @@ def open_text(path: Path, options: Options, kinds: dict[str, str]) -> Recording:
 
     if table.empty_lines and not helpers.keys() & {TIME, COUNTER}:
         notes.append(
-            f"Passed over {len(table.empty_lines)} empty rows among the samples, the first in line "
+            f"Passed over {len(table.empty_lines)} empty rows or comments, the first in line "
             f"{table.empty_lines[0]}. Without times, it is unknown whether samples are missing."
         )
     if n_filled := np.count_nonzero(helper_values.get("interpolated", np.zeros(0)) > 0):
@@ -133,7 +135,9 @@ def _rate_and_gaps(
         column = layout.columns[helpers[TIME]]
         times = unwrap_clock(values[TIME]) if column.written_as == "clock" else values[TIME]
         try:
-            sfreq, gaps = read_clock(times, column.scale, layout.sfreq, options, place)
+            sfreq, gaps = read_clock(
+                times, column.scale, layout.sfreq, options, place, is_muse=layout.is_muse
+            )
         except ValueError:
             # OpenBCI's times are those of arrival or of playback. Its counter is what counts.
             if not layout.is_openbci:
@@ -185,10 +189,8 @@ def _sample_rows(
         if line < layout.first_line:
             continue
         first = cells[0].lstrip()[:1] if cells else ""
-        if not first and not "".join(cells).strip():
+        if (first in ("#", "%") and is_comment(cells[0])) or not (first or "".join(cells).strip()):
             pending.append(line)
-            continue
-        if first in ("#", "%") and is_comment(cells[0]) and not re.match(r"#[A-Z#/]+", cells[0]):
             continue
         if pending:
             # In a single column, an empty row is an empty cell.

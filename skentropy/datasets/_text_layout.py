@@ -29,7 +29,7 @@ from ._recording import Options
 _SAMPLED_ROWS = 400
 _SAMPLED_CELLS = 4000
 _MUSE = {"tp9", "af7", "af8", "tp10"}
-_NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "inf", "-inf")
+_NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf")
 _RATE = re.compile(
     r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|sampling|sfreq|srate|fs)\b"
     r"(?: ?[(\[]hz[)\]])?[\s:=,;]{0,9}(?:eeg_)?(\d{1,9}(?:[.,]\d{1,12})?)\s*(khz)?",
@@ -53,6 +53,10 @@ class Layout(NamedTuple):
     decimal_mark: str
     sfreq: float | None
     is_openbci: bool
+
+    @property
+    def is_muse(self) -> bool:
+        return {column.name.lower() for column in self.columns} >= _MUSE
 
 
 def detect_layout(path: Path, options: Options) -> Layout:
@@ -107,17 +111,25 @@ def _holds_samples(cells: list[str]) -> bool:
     return bool(numbers) and 2 * (numbers + clocks) > len(filled) and not is_comment(cells[0])
 
 
+def _has_measurements(cells: list[str]) -> bool:
+    decimals = any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells)
+    return not is_comment(cells[0]) and (decimals or cells[0].startswith("#"))
+
+
 def _first_samples(sample: _Rows) -> int:
     """The position of the first row of numbers, past any title that has numbers too."""
     numeric = [_holds_samples(cells) for _, cells in sample]
     if not any(numeric):
         raise ValueError(
-            "it has no rows of numbers near its start. A recording needs a row for each sample, "
-            "and a column for each channel."
+            "it has no rows of numbers near its start. A recording has a row for each sample and "
+            "a column for each channel. A manifest has the columns file, subject and label."
         )
     start = numeric.index(True)
     widths = [len(_trimmed(cells)) for _, cells in sample]
     usual = Counter(widths[start:]).most_common(1)[0][0]
+    # A damaged row of samples must not pass for the header.
+    while start and widths[start - 1] == usual and _has_measurements(sample[start - 1][1]):
+        start -= 1
     for later in range(start + 1, min(start + 20, len(sample) - 1)):
         is_header = not numeric[later] and numeric[later + 1] and widths[later] >= usual
         if is_header and max(widths[start:later]) < usual:
@@ -146,8 +158,9 @@ def _take_header(above: list[list[str]], width: int, separator: str) -> tuple[li
     """Remove the rows of names and of units from the end of ``above``, where there are any."""
     units: list[str] = []
     if len(above) > 1:
-        words = [cell.strip("()[]") for cell in above[-1]]
-        if any(map(microvolts_per, words)) and not any(map(is_electrode, words)):
+        words = [cell.strip("()[]-") for cell in above[-1]]
+        has_units = any(map(microvolts_per, words)) or set(words) <= {"", *SECONDS_PER}
+        if has_units and not any(map(is_electrode, words)):
             units = words
             above.pop()
     while above:

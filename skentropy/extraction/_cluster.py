@@ -13,7 +13,7 @@ def dask_workers(address: str, timeout: float = 15) -> Iterator[None]:
         from distributed import Client
     except ImportError:
         raise ValueError(
-            "A scheduler needs Dask. Install it with: pip install 'skentropy[dask]'"
+            "A scheduler needs Dask. Install it with: pip install 'dask[distributed]'"
         ) from None
     if not address.strip():
         raise ValueError("The scheduler's address is empty. It looks like tcp://host:8786.")
