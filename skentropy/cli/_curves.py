@@ -5,7 +5,7 @@ from argparse import Namespace
 from .._base import fit_without_computing
 from ..recipes import complexity_curve_pipeline
 from ..studies import complexity_study
-from ..studies._complexity import check_covariates
+from ..studies._complexity import check_cimf, check_covariates
 from ..trials import Trials
 from ..trials._channels import channel_key
 from ._prepare import average_if_possible, follows_paper, prepare, settings_of
@@ -22,6 +22,7 @@ def run(args: Namespace) -> None:
         raise ValueError("--m and --r go with --measure sample.")
     check_folder(args.out, args.study)
     recipe = complexity_curve_pipeline()
+    check_cimf(getattr(args, "cimf", None), getattr(args, "n_imfs", recipe["memd"].n_imfs))
     paper = settings_of(recipe)
     opened = open_trials(args, args.task, paper["target_sfreq"], all_channels=True)
     check_covariates(getattr(args, "covariates", ()), opened.trials.metadata)

@@ -28,6 +28,8 @@ _HEADINGS = {
     "df_error": "Error df",
     "interval": "95% interval",
     "least_shapiro_p": "Least Shapiro-Wilk p",
+    "mean_strongest": "Mean of the strongest",
+    "mean_weakest": "Mean of the weakest",
     "levene_p": "Levene p",
     "minus_2_log_likelihood": "−2 log likelihood",
     "n_expected_by_chance": "Expected by chance",
@@ -110,6 +112,16 @@ def format_table(table: pd.DataFrame) -> tuple[list[Cell], list[Row]]:
     return headings, rows
 
 
+def format_caption(caption: str) -> str:
+    """A study's caption, with the page's words in place of the names in its table."""
+    words = _HEADINGS | MODEL_NAMES
+    return re.sub(
+        r"\b[a-z]+(_[a-z]+)+\b",
+        lambda name: f"“{words[name[0]]}”" if name[0] in words else name[0],
+        caption,
+    )
+
+
 def format_value(value: Any, column: str) -> str:
     if pd.isna(value):
         return ""
@@ -143,7 +155,7 @@ def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:
 
 def _heading(name: str) -> str:
     for prefix, form in _PER_CLASS.items():
-        if name.startswith(prefix):
+        if name.startswith(prefix) and name not in _HEADINGS:
             return form.format(name.removeprefix(prefix))
     if name in _HEADINGS or " vs " in name:  # the latter is made of two labels
         return _HEADINGS.get(name, name)

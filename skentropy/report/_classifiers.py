@@ -98,7 +98,7 @@ def _channel_figures(page: Page, qse: pd.DataFrame) -> None:
                 show_names=True,
                 montage=page.montage,
             )
-    best = qse.sort_values("p_value", kind="stable").head(_MOST_BOXES)
+    best = _ranked(qse).head(_MOST_BOXES)
     caption = (
         "QSE in the channels with the smallest p-values. They were picked for that, so the boxes "
         "overstate the difference."
@@ -140,21 +140,22 @@ def four_quadrant(page: Page) -> None:
                 viz.plot_connections(
                     overall, ax=ax, kind=kind, n_connections=count, montage=page.montage
                 )
-    page.table("connections", _by_pair)
+    page.table("connections", _connections_view)
     page.table("connection_tests")
 
     page.section("Pair by pair", "Which pairs of channels differ between the classes.")
     page.table("significance")
     if tests["p_value"].notna().any():
-        caption = f"The p-value of each pair, uncorrected. {_marks(tests, 'pairs')}"
+        caption = f"The corrected p-value of each pair. {_marks(tests, 'pairs')}"
         with page.figure("pair_tests", "the matrix of p-values", caption, (5.8, 4.9)) as figure:
             viz.plot_pair_matrix(
-                -np.log10(pairs["p_value"].clip(lower=1e-300)),
+                -np.log10(pairs[_strictest(pairs)].clip(lower=1e-300)),
                 ax=figure.add_subplot(),
                 ch_names=names,
+                vlim=(0, 4),
                 cmap="Purples",
                 highlight=_significant(pairs),
-                label="−log₁₀ p",
+                label="−log₁₀ p, up to 4",
             )
     page.table(
         "pair_tests",
@@ -163,7 +164,13 @@ def four_quadrant(page: Page) -> None:
     )
 
     page.section("Two classes at a time", _SCHEMES if "HAXV" in study.models else "")
-    page.table("binary_schemes", lambda table: _beside(page, "binary_schemes", table, "optimistic"))
+    page.table(
+        "binary_schemes",
+        lambda table: _beside(page, "binary_schemes", table, "optimistic").drop(
+            columns=["positive", "negative"]
+        ),
+        "The positive class is the high one, or the one named first.",
+    )
     if "scheme_tests" in study.tables:
         long = study.tables["scheme_tests"].reset_index()
         wide = long.pivot(index=["channel_a", "channel_b"], columns="scheme", values="difference")
@@ -177,7 +184,7 @@ def four_quadrant(page: Page) -> None:
             )
     page.table(
         "scheme_tests",
-        lambda table: _by_pair(table.sort_values("p_value", kind="stable").head(100)),
+        lambda table: _by_pair(_ranked(table).head(100)),
         "The page shows the 100 smallest p-values at most, and the file has all.",
     )
 
@@ -268,8 +275,13 @@ def _class_means(tests: pd.DataFrame, classes: Sequence[Any]) -> pd.DataFrame:
 
 
 def _strictest(tests: pd.DataFrame) -> str:
+    """The corrected p-value that counts subjects, if any: a subject's trials are related."""
     by_subject = "p_by_subject_fdr" in tests and tests["p_by_subject_fdr"].notna().any()
     return "p_by_subject_fdr" if by_subject else "p_fdr"
+
+
+def _ranked(tests: pd.DataFrame) -> pd.DataFrame:
+    return tests.sort_values([_strictest(tests), "p_value"])
 
 
 def _significant(tests: pd.DataFrame) -> list[Any]:
@@ -287,7 +299,7 @@ def _tests_view(tests: pd.DataFrame, classes: Sequence[Any]) -> pd.DataFrame:
     view = tests.filter(["channel_a", "channel_b", *(f"mean_{label}" for label in classes)])
     normality = tests.filter(regex="^shapiro_p_").min(axis=1).rename("least_shapiro_p")
     view = pd.concat([view, normality, tests.filter(_TESTS)], axis=1)
-    return view.sort_values("p_value", kind="stable")
+    return _ranked(view)
 
 
 def _by_pair(table: pd.DataFrame) -> pd.DataFrame:
@@ -295,6 +307,15 @@ def _by_pair(table: pd.DataFrame) -> pd.DataFrame:
     keys = [name for name in table.index.names if name != "feature"]
     table = table.assign(pair=table["channel_a"] + " – " + table["channel_b"]).reset_index()
     return table.drop(columns=["feature", "channel_a", "channel_b"]).set_index([*keys, "pair"])
+
+
+def _connections_view(table: pd.DataFrame) -> pd.DataFrame:
+    """The strongest and the weakest side by side."""
+    columns: dict[str, Any] = {}
+    for kind, rows in _by_pair(table).reset_index().groupby("kind"):
+        columns |= {kind: rows["pair"].to_numpy(), f"mean_{kind}": rows["mean"].to_numpy()}
+    view = pd.DataFrame(columns)
+    return view.set_axis(pd.RangeIndex(1, len(view) + 1, name="rank"))
 
 
 def _selection_view(table: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from .._files import atomic_path, write_table
 from ..studies import Study
-from ._cells import Cell, Row, format_table
+from ._cells import Cell, Row, format_caption, format_table
 
 _DPI = 170
 _PIXELS_PER_INCH = 100  # on the page
@@ -93,7 +93,7 @@ class Page:
             self.save(whole, file)
             headings, rows = format_table(view(whole))
             n_shown = len(rows) if len(rows) <= _ROWS_SHOWN_WHOLE else _ROWS_BEFORE_FOLD
-            caption = f"{self.study.captions.get(key, '')} {remark}".strip()
+            caption = format_caption(f"{self.study.captions.get(key, '')} {remark}".strip())
             published = key in self.study.published
             number = self._count(Table) + 1
             self._add(Table(number, caption, file, headings, rows, n_shown, published))

@@ -88,9 +88,7 @@ def complexity_study(
     ['raw', '1', '2', '3', '4']
     """
     trials, n_imfs = as_trials(trials), check_integer("n_imfs", n_imfs)
-    cimf = min(6, n_imfs) if cimf is None else check_integer("cimf", cimf)
-    if cimf > n_imfs:
-        raise ValueError(f"cimf={cimf} lies beyond the curves, which have n_imfs={n_imfs} points.")
+    cimf = check_cimf(cimf, n_imfs)
     covariates = check_covariates(covariates, trials.metadata)
     left_out: list[str] = []
     chosen = ChannelSelector(channels).fit(trials)
@@ -135,6 +133,13 @@ def complexity_study(
 
 def _numbers_first(label: Any) -> tuple[bool, Any]:
     return isinstance(label, str), label
+
+
+def check_cimf(cimf: int | None, n_imfs: int) -> int:
+    cimf = min(6, n_imfs) if cimf is None else check_integer("cimf", cimf)
+    if cimf > n_imfs:
+        raise ValueError(f"cimf={cimf} lies beyond the curves, which end at n_imfs={n_imfs}.")
+    return cimf
 
 
 def check_covariates(covariates: Sequence[str], metadata: pd.DataFrame) -> list[str]:
@@ -227,7 +232,7 @@ def _add_alpha(
     cimf, seed = study.parameters["cimf"], study.parameters["random_state"]
     # Whatever rules alpha out is found here, before all channels are decomposed.
     stats.alpha_by_channel(study.features.assign(channel=""), cimf=cimf, n_permutations=1)
-    changes = {"channels": None, "n_imfs": cimf, "average_channels": False}
+    changes: dict[str, Any] = {"channels": None, "n_imfs": cimf, "average_channels": False}
     labelled = trials[trials.metadata["label"].notna()]
     names = trials.ch_names or [f"ch{index}" for index in range(trials.n_channels)]
     values = extract(complexity_curve_pipeline(**recipe | changes), labelled, **running)

@@ -15,6 +15,7 @@ ODD = ["$x^$", "_hidden", "<b>x</b>"]
 
 @pytest.fixture(autouse=True)
 def close_figures():
+    plt.close("all")  # docstring examples leave theirs open
     yield
     plt.close("all")
 
