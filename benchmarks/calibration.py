@@ -101,6 +101,17 @@ def one_cimf(rng, effect, n_subjects, spreads=(1, 1, 1, 1)):
     )
 
 
+def self_labels(rng, effect):
+    """The papers' design: 30 subjects and 4 clips, the first of which has one of two labels."""
+    table = long(rng.normal(size=(30, 1)) + rng.normal(size=(30, 4)), "subject", "label")
+    table.loc[(table["label"] == 1) & (table["subject"] <= 16), "label"] = 5
+    table["entropy"] += effect * (table["label"] == 5)
+    return {
+        "label_effect, p_value": stats.label_effect(table)["p_value"],
+        "any p_bonferroni": [stats.label_contrasts(table)["p_bonferroni"].min()],
+    }
+
+
 def intervals(rng, effect, n_subjects, rho):
     values = autocorrelated(rng, rho, n_subjects, 2, 160)
     values[:, 0] += effect
@@ -172,6 +183,7 @@ SCENARIOS = {
     "one-cimf-8": (partial(one_cimf, n_subjects=8), 500),
     "one-cimf-30": (partial(one_cimf, n_subjects=30), 500),
     "one-cimf-unequal": (partial(one_cimf, n_subjects=8, spreads=(1, 1, 1, 3)), 500),
+    "self-labels": (self_labels, 500),
     "intervals-case-0": (partial(intervals, n_subjects=1, rho=0), 200),
     "intervals-case-0.6": (partial(intervals, n_subjects=1, rho=0.6), 200),
     "intervals-case-0.9": (partial(intervals, n_subjects=1, rho=0.9), 200),

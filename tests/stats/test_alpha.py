@@ -146,6 +146,18 @@ def test_the_t_test_on_draws_overstates_significance_and_the_jackknife_does_not(
     assert ((result["ci_low"] * result["ci_high"] > 0) == (result["p_value"] < 0.05)).all()
 
 
+@pytest.mark.parametrize("effects", [(1, 0.3), (0.5, 2)])
+def test_the_interval_covers_a_true_difference(effects):
+    main, control = (
+        ratings(np.full(400, effects[0]), 30),
+        ratings(np.full(400, effects[1]), 6, seed=1),
+    )
+    between = 1.25 * np.square(effects)  # The variance of the label means; the noise has 1.
+    true = np.subtract(*between / (between + 1))
+    result = compare_alpha(table(main), table(control), n_draws=10)
+    assert ((result["ci_low"] < true) & (true < result["ci_high"])).mean() > 0.9
+
+
 def test_the_papers_p_value_is_a_t_test_of_the_control_draws():
     main, control = ratings([1], 8), ratings([0.8], 6, seed=1)
     rng = np.random.default_rng(0)
