@@ -7,6 +7,7 @@ from . import features as features
 from . import measures as measures
 from . import preprocessing as preprocessing
 from . import recipes as recipes
+from . import report as report
 from . import selection as selection
 from . import stats as stats
 from . import studies as studies

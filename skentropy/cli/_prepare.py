@@ -10,7 +10,9 @@ from sklearn.pipeline import Pipeline
 
 from .._arrays import is_flat
 from .._base import fit_without_computing
+from .._base.loop import Result, map_trials
 from .._text import listing, named
+from .._typing import FloatArray
 from ..preprocessing._cleaner import Cleaner
 from ..report._write import Context
 from ..trials import Trials
@@ -55,7 +57,7 @@ def prepare(
     with plain_warnings() as warned:
         check(fit_without_computing(steps, trials) or trials)
         if "reference" in steps.named_steps and "interpolate" not in args.clean:
-            _warn_of_flat_channels(trials)
+            _warn_of_flat_channels(trials, running["n_jobs"])
         for name, step in steps.steps:
             if isinstance(step, Cleaner):
                 trials, sentence = step.set_params(**running).fit(trials)._clean(trials)
@@ -73,9 +75,13 @@ def prepare(
     return trials, Context([*notes, *warned], parameters, methods, args.montage)
 
 
-def _warn_of_flat_channels(trials: Trials) -> None:
+def _flat_channels(trial: FloatArray) -> Result:
+    return (is_flat(trial).astype(float),)
+
+
+def _warn_of_flat_channels(trials: Trials, n_jobs: int | None) -> None:
     """A dead channel minus the reference looks alive, so it has to be found first."""
-    flat = np.array([is_flat(trial) for trial in trials])
+    flat = np.array([found for (found,) in map_trials(_flat_channels, trials, n_jobs=n_jobs)]) > 0
     if flat.any():
         channels = named("channel", np.array(trials.ch_names)[flat.any(axis=0)])
         warnings.warn(

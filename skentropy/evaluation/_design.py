@@ -6,13 +6,21 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.model_selection import StratifiedKFold, check_cv
+from sklearn.model_selection import check_cv
 from sklearn.utils.multiclass import type_of_target
 
 from .._checks import check_integer
 from .._text import listing
 from .._typing import IntArray
-from ..selection._folds import Folds, can_train, encode, group_folds, keeps_apart, list_folds
+from ..selection._folds import (
+    Folds,
+    can_train,
+    encode,
+    group_folds,
+    keeps_apart,
+    list_folds,
+    stratified_folds,
+)
 
 
 @dataclass(frozen=True)
@@ -70,8 +78,15 @@ class Design:
         """Shuffled folds with the classes in proportion and the trials whole."""
         if not _constant_within(self.y, self.trials):
             return group_folds(self.y, self.trials, n_folds, seed)
-        trial_y = self.y[_first_rows(self.trials)]
-        counts = np.bincount(trial_y)
+        folds = stratified_folds(self.y[_first_rows(self.trials)], n_folds, seed)
+        tested = (np.isin(self.trials, test) for _, test in folds)
+        return [(np.flatnonzero(~mask), np.flatnonzero(mask)) for mask in tested]
+
+    def check_class_sizes(self, n_folds: int) -> None:
+        """For the true labels only: shuffling subjects of unequal size can shrink a class."""
+        if not _constant_within(self.y, self.trials):
+            return
+        counts = np.bincount(self.y[_first_rows(self.trials)])
         if counts.min() < n_folds:
             mend = f"Use cv={counts.min()}, or leave" if counts.min() > 1 else "Leave"
             raise ValueError(
@@ -79,9 +94,6 @@ class Design:
                 f"{'s' * int(counts.min() > 1)}, fewer than the {n_folds} folds. "
                 f"{mend} that class out."
             )
-        splitter = StratifiedKFold(n_folds, shuffle=True, random_state=seed)
-        tested = (np.isin(self.trials, test) for _, test in splitter.split(trial_y, trial_y))
-        return [(np.flatnonzero(~mask), np.flatnonzero(mask)) for mask in tested]
 
     def subject_folds(self, n_folds: int, seed: int) -> Folds | None:
         """Folds that keep the subjects whole, if each of them has two classes to train on."""
@@ -116,6 +128,7 @@ class Splitting:
         self.own_protocol = None
         if isinstance(cv, Real):
             self.n_folds = check_integer("cv", cv, 2)
+            design.check_class_sizes(self.n_folds)
             return
         self.splitter = check_cv(cv, design.labels, classifier=True)
         self.groups = design.trials if groups is None and design.has_windows else groups
@@ -129,6 +142,8 @@ class Splitting:
         self.own_protocol = "by_subject" if by_subject else "stratified"
         smallest = min(len(np.unique(design.trials[design.y == c])) for c in np.unique(design.y))
         self.n_folds = max(2, min(len(self.own_folds), smallest, 10))
+        if by_subject:
+            design.check_class_sizes(self.n_folds)
 
     def folds(self, protocol: str, design: Design) -> Folds:
         """A protocol's folds. Shuffled labels get their own: stale strata would score too low."""

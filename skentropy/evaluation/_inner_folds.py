@@ -18,7 +18,7 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils.metaestimators import available_if
 
 from .._typing import IntArray
-from ..selection._folds import Folds, can_train, group_folds, keeps_apart
+from ..selection._folds import Folds, can_train, group_folds, keeps_apart, stratified_folds
 from ._design import split_with
 
 # These give each of their parts all of the rows, in order.
@@ -200,4 +200,12 @@ def _inner_folds(cv: Any, labels: np.ndarray, levels: IntArray, notes: set[str])
             if can_train(folds, y):
                 return folds
         notes.add(MIXED)
-    return cv
+    return cv if is_splitter else _small_folds(y, 5 if cv is None else int(cv))
+
+
+def _small_folds(y: IntArray, n_folds: int) -> Folds:
+    """Stratified folds for the few subjects that are left, who may hardly have some class."""
+    most = int(np.bincount(y).max())
+    folds = stratified_folds(y, min(n_folds, most)) if most > 1 else []
+    everything = np.arange(len(y))
+    return [fold for fold in folds if can_train([fold], y)] or [(everything, everything)]

@@ -155,7 +155,7 @@ def _stream(
                 f"{values.shape[1]}. Cut the trials to one length with Cropper."
             )
         values[position] = row
-        caught += [(trials._first_number + position, warning) for warning in its_warnings]
+        caught += [(trials._numbers[position], warning) for warning in its_warnings]
         if any(part.any() for part in findings):
             incomplete[position] = [part.astype(np.int32) for part in findings]
     return values, [*merge(caught), *_undefined(task, trials, incomplete)]
@@ -165,8 +165,8 @@ def _one_by_one(trials: Trials) -> Iterator[Trials]:
     """Each trial alone, with its number, but without metadata, which is slow to slice and send."""
     bare = trials._replace(_sources=trials._sources[:1], _metadata=pd.DataFrame(index=range(1)))
     eyes = None if trials.eog is None else _one_by_one(trials.eog)
-    for number, source in enumerate(trials._sources, trials._first_number):
-        yield bare._replace(_sources=[source], _first_number=number, eog=eyes and next(eyes))
+    for number, source in zip(trials._numbers, trials._sources, strict=True):
+        yield bare._replace(_sources=[source], _numbers=[number], eog=eyes and next(eyes))
 
 
 def _undefined(task: TrialTask, trials: Trials, incomplete: dict[int, Any]) -> list[Caught]:

@@ -80,8 +80,7 @@ def fit(steps: list[Any], trials: Trials) -> None:
         fit_without_computing(pipeline, trials)
         return
     if all(is_per_trial(step) or not get_tags(step).requires_fit for step in leaves(pipeline)):
-        shortest = int(trials.lengths.argmin())
-        trials = trials._chunk(shortest, shortest + 1)
+        trials = trials._part([int(trials.lengths.argmin())])
         with gathered_warnings():  # they come again when this trial's turn comes
             _fit_in_turn(steps, trials)
     else:

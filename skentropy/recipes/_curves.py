@@ -207,7 +207,7 @@ def complexity_curves(
     tables = []
     with tqdm(total=len(trials), desc="Curves", unit="trial", disable=not verbose) as bar:
         for start, stop in _chunks(signals, entropy.n_imfs_, n_jobs):
-            modes = cropper.transform(decomposer.transform(signals._chunk(start, stop)))
+            modes = cropper.transform(decomposer.transform(signals._part(range(start, stop))))
             tables.append(_values(entropy, modes, per_snippet))
             del modes
             bar.update(stop - start)

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from sklearn.model_selection import GroupKFold, StratifiedGroupKFold
+from sklearn.model_selection import GroupKFold, StratifiedGroupKFold, StratifiedKFold
 
 from .._typing import IntArray
 
@@ -48,6 +48,14 @@ def list_folds(splits: Iterable[Any], n_trials: int) -> Folds:
     if not all(len(train) and len(test) for train, test in folds):
         raise ValueError("A fold in cv has no training trials or no test trials. Use fewer folds.")
     return folds
+
+
+def stratified_folds(y: IntArray, n_folds: int, seed: int | None = None) -> Folds:
+    """Folds with the classes in proportion, even if a class is too small to be in all of them."""
+    splitter = StratifiedKFold(n_folds, shuffle=seed is not None, random_state=seed)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The least populated class")
+        return list(splitter.split(y, y))
 
 
 def group_folds(y: IntArray, groups: IntArray, n_folds: int, seed: int | None = None) -> Folds:

@@ -167,6 +167,11 @@ class SVCForwardSelector(SelectorMixin, BaseEstimator):
                 raise ValueError("groups holds one group, which no folds can keep whole. Omit it.")
             folds = group_folds(codes, group_codes, cv)
         else:
+            if isinstance(cv, int) and (most := np.bincount(codes).max()) < cv:
+                raise ValueError(
+                    f"The largest class has {most} of these trials, fewer than the selector's "
+                    f"{cv} inner folds. Lower its cv, or add trials."
+                )
             splitter = check_cv(cv, labels, classifier=True)
             folds = list_folds(splitter.split(X, labels, groups), len(X))
         if not can_train(folds, codes):

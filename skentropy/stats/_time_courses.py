@@ -164,7 +164,7 @@ def clip_part_curves(
     values = np.empty((len(trials), len(leads), entropy.n_imfs_))
     with tqdm(total=len(trials), desc="Clip parts", unit="trial", disable=not verbose) as bar:
         for start, stop in _chunks(signals, entropy.n_imfs_, options.get("n_jobs")):
-            modes = decomposer.transform(signals._chunk(start, stop))
+            modes = decomposer.transform(signals._part(range(start, stop)))
             for k, lead in enumerate(leads.values()):
                 part = modes
                 if lead is not None:

@@ -1,4 +1,4 @@
-"""The two García-Martínez studies, from labelled trials to every table of the papers."""
+"""The papers' studies, from labelled trials to all their tables."""
 
 from ._calm_distress import calm_distress_study
 from ._complexity import complexity_study

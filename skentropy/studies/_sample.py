@@ -5,18 +5,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.pipeline import Pipeline
-from tqdm.auto import tqdm
+from sklearn.pipeline import FeatureUnion, Pipeline
 
+from .._base import fit_without_computing
 from .._checks import check_integer, check_positive
 from .._exceptions import UndefinedEntropyWarning
 from .._text import listing, named
 from ..evaluation._design import Design
 from ..evaluation._windows import SOURCE_TRIAL
-from ..trials import Trials
+from ..extraction import extract
 from ..trials._gate import as_trials
 
-_CHUNK = 32
 _CALM_LABELS = {"calm", "relax", "relaxed", "rest", "baseline", "neutral", "control", "low"}
 _DISTRESS_LABELS = {"distress", "stress", "stressed", "high"}
 
@@ -105,23 +104,15 @@ class Sample:
     def measure(
         self, signal_steps: Pipeline, measures: dict[str, Any], verbose: bool
     ) -> pd.DataFrame:
-        """The features, with ``{key}_`` in place of each measure's prefix, and without NaN.
-
-        A trial is read and filtered once for all the measures, and few are in memory at a time.
-        """
-        positions, chunks = self.metadata.index, []
-        progress = tqdm(desc="features", total=len(positions), disable=not verbose, leave=False)
-        with progress, warnings.catch_warnings(record=True) as caught:
+        """The features, with ``{key}_`` in place of each measure's prefix, and without NaN."""
+        positions = self.metadata.index
+        trials = self.trials._part(positions.tolist())
+        trials.metadata = None
+        pipeline = Pipeline([*signal_steps.steps, ("all", FeatureUnion(list(measures.items())))])
+        fit_without_computing(pipeline, trials)
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UndefinedEntropyWarning)
-            for start in range(0, len(positions), _CHUNK):
-                # One at a time, so that a message gives the trial's position in the input.
-                own = [self.trials._chunk(i, i + 1) for i in positions[start : start + _CHUNK]]
-                own = [signal_steps.fit_transform(trial) for trial in own]
-                signals = Trials([trial[0] for trial in own], own[0].sfreq, own[0].ch_names)
-                chunks.append(
-                    np.hstack([step.fit_transform(signals) for step in measures.values()])
-                )
-                progress.update(len(own))
+            values = extract(pipeline, trials, verbose=verbose).to_numpy()
         self._pass_on(caught)
         self.ch_names = next(iter(measures.values()))._channel_names()
         columns = [
@@ -129,7 +120,7 @@ class Sample:
             for key, step in measures.items()
             for name in step.get_feature_names_out()
         ]
-        features = self._drop_undefined(pd.DataFrame(np.vstack(chunks), positions, columns))
+        features = self._drop_undefined(pd.DataFrame(values, positions, columns))
         self._note_folds()
         return features
 

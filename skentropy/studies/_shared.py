@@ -1,4 +1,4 @@
-"""The steps and sentences that both studies have."""
+"""The steps and sentences that both García-Martínez studies have."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple

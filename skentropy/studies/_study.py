@@ -15,11 +15,12 @@ class Study:
     Attributes
     ----------
     name : str
-        ``"calm-distress"`` or ``"four-quadrant"``.
+        ``"calm-distress"``, ``"four-quadrant"`` or ``"curves"``.
     title : str
         A heading, which says so if the data is simulated.
     features, metadata : DataFrame
-        A row for each trial that was used, indexed by its position in the input.
+        A row for each trial that was used, indexed by its position in the input. Of curves,
+        ``features`` is the tidy table.
     ch_names : list of str
         The channels.
     classes : list

@@ -66,7 +66,7 @@ class Trials:
     ) -> None:
         self._sources = split_into_sources(data, copy=True)
         self._trial_shape = self._sources[0].shape
-        self._first_number = 0
+        self._numbers: Sequence[int] = range(len(self._sources))  # how messages count the trials
         self.sfreq = None if sfreq is None else check_positive("sfreq", sfreq)
         self.ch_names = (
             None if ch_names is None else list(check_channel_names(ch_names, self.n_channels))
@@ -142,7 +142,7 @@ class Trials:
         return self._replace(
             _sources=[self._sources[position] for position in positions],
             _metadata=self._metadata.iloc[positions].reset_index(drop=True),
-            _first_number=0,
+            _numbers=range(len(positions)),
             eog=None if self.eog is None else self.eog[positions],
         )
 
@@ -182,14 +182,14 @@ class Trials:
             trials._trial_shape = trials._sources[0].shape
         return trials
 
-    def _chunk(self, start: int, stop: int) -> Trials:
-        """A slice whose trials keep their numbers in messages."""
-        return self[start:stop]._replace(_first_number=self._first_number + start)
+    def _part(self, positions: Sequence[int]) -> Trials:
+        """Some of the trials, which keep their numbers in messages."""
+        return self[positions]._replace(_numbers=[self._numbers[i] for i in positions])
 
     def _name(self, position: int) -> str:
         """How messages refer to a trial, after the word "trial"."""
         origin = self._sources[position].origin
-        return f"{self._first_number + position}{f' ({origin})' if origin else ''}"
+        return f"{self._numbers[position]}{f' ({origin})' if origin else ''}"
 
     def _place(self, position: int) -> Place:
         return Place(self._name(position), self._sources[position].given_names or self.ch_names)

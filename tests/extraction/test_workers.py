@@ -20,6 +20,7 @@ from skentropy._base import loop
 from skentropy.datasets import read_study
 from skentropy.extraction import extract
 from skentropy.extraction._cluster import dask_workers
+from skentropy.studies import calm_distress_study
 from tests.edf_files import write_edf
 from tests.extraction.sources import Fatal, OnlyInWorkers
 
@@ -106,6 +107,16 @@ def test_workers_read_their_own_trials_and_their_findings_come_home(address):
             assert len(said) == 1
         with pytest.raises(ValueError, match="NaN in trial 1"):
             extract(PIPELINE, Trials([OnlyInWorkers(x, os.getpid()) for x in (X, X * np.nan)], 128))
+
+
+def test_a_study_leaves_the_reading_to_the_workers(address):
+    signals = np.random.default_rng(0).standard_normal((6, 2, 640))
+    sources = [OnlyInWorkers(trial, os.getpid()) for trial in signals]
+    labels, options = {"label": list("ababab")}, {"duration": 5, "n_permutations": 0}
+    with dask_workers(address):
+        study = calm_distress_study(Trials(sources, 128, None, labels), **options)
+    expected = calm_distress_study(Trials(signals, 128, None, labels), **options)
+    pd.testing.assert_frame_equal(study.features, expected.features)
 
 
 def test_folds_on_dask_do_not_wait_for_each_other(address):

@@ -181,3 +181,8 @@ def test_names_and_pickling():
 def test_bad_input_is_named(parameters, groups, message):
     with pytest.raises(ValueError, match=message):
         SVCForwardSelector(**parameters).fit(*table(), groups=groups)
+
+
+def test_more_inner_folds_than_any_class_has_trials():
+    with pytest.raises(ValueError, match="largest class has 3 .* 5 inner folds. Lower its cv"):
+        SVCForwardSelector().fit(np.eye(6), [0, 1] * 3)

@@ -272,6 +272,22 @@ def test_other_designs_run(run, kind):
     assert len(study.evaluation.confusion()) == len(study.classes)
 
 
+@both
+@pytest.mark.parametrize(
+    ("labels", "subjects"),
+    [
+        ("abababababababab", "0000001111112222"),  # one subject trains, with three trials a class
+        ("abbbbbbbaaaaaaab", "0000000011111111"),  # each subject has one class only once
+        ("aaaaaaaabbbbbbbb", "0111111123333333"),  # shuffling subjects can leave a class two trials
+    ],
+)
+@pytest.mark.parametrize("cv", [2, 8])
+def test_folds_and_shuffles_that_hardly_hold_a_class_still_run(run, labels, subjects, cv):
+    trials = small(label=list(labels), subject=list(subjects))
+    scores = run(trials, duration=5, cv=cv, n_permutations=5).tables["scores"]
+    assert scores["p_value"].between(1 / 6, 1).any()
+
+
 def test_centring_lifts_sample_entropy_on_sam40(shared):
     trials = load_sam40(shared / "data" / "sam40")
     pipe = make_pipeline(SampleEntropy(snippet_length=5), StandardScaler(), LogisticRegression())

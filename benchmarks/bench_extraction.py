@@ -1,0 +1,120 @@
+"""Extraction from files as a study grows, and on two workers. The recordings are simulated."""
+
+from harness import Row, best_time, format_time, peak_megabytes, report, speedup  # isort: skip
+
+import tempfile
+from pathlib import Path
+
+import distributed
+import numpy as np
+import pandas as pd
+from joblib import parallel_config
+from sklearn.pipeline import make_pipeline, make_union
+
+import skentropy as ske
+from skentropy.datasets import read_study, simulate_emotion_eeg
+from skentropy.extraction import extract
+from skentropy.recipes import complexity_curve_pipeline
+
+N_TRIALS = 40
+ENTROPIES = make_pipeline(
+    ske.BandpassFilter(3, 45),
+    make_union(
+        ske.SampleEntropy(snippet_length=5),
+        ske.QuadraticSampleEntropy(snippet_length=5),
+        ske.CrossSampleEntropyMatrix(snippet_length=5),
+    ),
+)
+CURVES = complexity_curve_pipeline(duration=60)
+ALL_CHANNELS = complexity_curve_pipeline(duration=60, channels=None, average_channels=False)
+
+
+def write_recordings(folder):
+    """A file for each trial, of DEAP's size: 32 channels and 60 s at 128 Hz."""
+    for number, trial in enumerate(simulate_emotion_eeg(10, N_TRIALS, duration=60)):
+        np.save(folder / f"{number}.npy", trial.astype(np.float32))
+
+
+def open_study(folder, n_trials):
+    files = [f"{number}.npy" for number in range(n_trials)]
+    manifest = folder / f"study{n_trials}.csv"
+    pd.DataFrame({"file": files, "subject": files, "label": "a"}).to_csv(manifest, index=False)
+    names = simulate_emotion_eeg(1, 1).ch_names
+    return read_study(manifest, sfreq=128, unit="µV", ch_names=names)
+
+
+def memory(folder, pipeline, n_trials, n_jobs=1):
+    """The peak of a whole process, imports included, that opens the study and extracts."""
+    job = folder / "job.pickle"
+    pd.to_pickle((pipeline, open_study(folder, n_trials)), job)
+    return peak_megabytes(
+        "import pandas; from skentropy.extraction import extract\n"
+        f"extract(*pandas.read_pickle({str(job)!r}), n_jobs={n_jobs})"
+    )
+
+
+def seconds(folder, pipeline, n_trials, n_jobs=1):
+    """From opening the manifest to the table."""
+    return best_time(
+        lambda: extract(pipeline, open_study(folder, n_trials), n_jobs=n_jobs), repeats=2
+    )
+
+
+def growth(folder, name, pipeline, few):
+    extract(pipeline, open_study(folder, 1))
+    small, large = (seconds(folder, pipeline, n) / n for n in (few, 10 * few))
+    yield Row(
+        f"{name}: time per trial, {10 * few} trials",
+        format_time(large),
+        f"{few} trials, {format_time(small)}",
+        f"{large / small:.2f} ×",
+        "≤ 1.2 ×",
+        large <= 1.2 * small,
+    )
+    small, large = (memory(folder, pipeline, n) for n in (few, 10 * few))
+    yield Row(
+        f"{name}: peak memory, {10 * few} trials",
+        f"{large:.0f} MB",
+        f"{few} trials, {small:.0f} MB",
+        f"{large / small:.2f} ×",
+        "≤ 1.1 ×, < 1500 MB",
+        large <= 1.1 * small and large < 1500,
+    )
+
+
+def two_workers(folder, name, pipeline, n_trials):
+    trials = open_study(folder, n_trials)
+    expected = extract(pipeline, trials)
+
+    def time(n_jobs):
+        pd.testing.assert_frame_equal(extract(pipeline, trials, n_jobs=n_jobs), expected)
+        return best_time(lambda: extract(pipeline, trials, n_jobs=n_jobs), repeats=2)
+
+    yield speedup(f"{name}: two threads", time(2), {"one": time(1)}, 1.6)
+    times = {}
+    for n_workers in (1, 2):
+        options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+        with (
+            distributed.LocalCluster(n_workers=n_workers, **options) as cluster,
+            distributed.Client(cluster),
+            parallel_config(backend="dask"),
+        ):
+            times[n_workers] = time(-1)
+    yield speedup(f"{name}: two Dask workers", times[2], {"one": times[1]}, 1.6)
+
+
+def rows():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_recordings(folder)
+        for work, pipeline, few, n_shared in (
+            ("`sampen,qse,cse`", ENTROPIES, N_TRIALS, 5 * N_TRIALS),
+            ("Curves of F3 and F4", CURVES, N_TRIALS, 5 * N_TRIALS),
+            ("Curves of all 32 channels", ALL_CHANNELS, 2, 12),
+        ):
+            yield from growth(folder, work, pipeline, few)
+            yield from two_workers(folder, work, pipeline, n_shared)
+
+
+if __name__ == "__main__":
+    report(rows())
