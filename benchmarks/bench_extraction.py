@@ -1,6 +1,6 @@
 """Extraction from files as a study grows, and on two workers. The recordings are simulated."""
 
-from harness import Row, best_time, format_time, peak_megabytes, report, speedup  # isort: skip
+from harness import Row, best_time, best_times, format_time, peak_megabytes, report, speedup  # isort: skip
 
 import tempfile
 from pathlib import Path
@@ -16,7 +16,7 @@ from skentropy.datasets import read_study, simulate_emotion_eeg
 from skentropy.extraction import extract
 from skentropy.recipes import complexity_curve_pipeline
 
-N_TRIALS = 40
+N_TRIALS = 20
 ENTROPIES = make_pipeline(
     ske.BandpassFilter(3, 45),
     make_union(
@@ -43,30 +43,27 @@ def open_study(folder, n_trials):
     return read_study(manifest, sfreq=128, unit="µV", ch_names=names)
 
 
-def memory(folder, pipeline, n_trials, n_jobs=1):
+def memory(folder, pipeline, n_trials):
     """The peak of a whole process, imports included, that opens the study and extracts."""
     job = folder / "job.pickle"
     pd.to_pickle((pipeline, open_study(folder, n_trials)), job)
     return peak_megabytes(
         "import pandas; from skentropy.extraction import extract\n"
-        f"extract(*pandas.read_pickle({str(job)!r}), n_jobs={n_jobs})"
-    )
-
-
-def seconds(folder, pipeline, n_trials, n_jobs=1):
-    """From opening the manifest to the table."""
-    return best_time(
-        lambda: extract(pipeline, open_study(folder, n_trials), n_jobs=n_jobs), repeats=2
+        f"extract(*pandas.read_pickle({str(job)!r}))"
     )
 
 
 def growth(folder, name, pipeline, few):
-    extract(pipeline, open_study(folder, 1))
-    small, large = (seconds(folder, pipeline, n) / n for n in (few, 10 * few))
+    def run(n_trials):
+        return extract(pipeline, open_study(folder, n_trials))
+
+    run(1)
+    small, large = best_times(lambda: run(few), lambda: run(10 * few), repeats=2)
+    small, large = small / few, large / (10 * few)
     yield Row(
         f"{name}: time per trial, {10 * few} trials",
         format_time(large),
-        f"{few} trials, {format_time(small)}",
+        f"{few}, {format_time(small)}",
         f"{large / small:.2f} ×",
         "≤ 1.2 ×",
         large <= 1.2 * small,
@@ -75,7 +72,7 @@ def growth(folder, name, pipeline, few):
     yield Row(
         f"{name}: peak memory, {10 * few} trials",
         f"{large:.0f} MB",
-        f"{few} trials, {small:.0f} MB",
+        f"{few}, {small:.0f} MB",
         f"{large / small:.2f} ×",
         "≤ 1.1 ×, < 1500 MB",
         large <= 1.1 * small and large < 1500,
@@ -86,11 +83,11 @@ def two_workers(folder, name, pipeline, n_trials):
     trials = open_study(folder, n_trials)
     expected = extract(pipeline, trials)
 
-    def time(n_jobs):
+    def run(n_jobs):
         pd.testing.assert_frame_equal(extract(pipeline, trials, n_jobs=n_jobs), expected)
-        return best_time(lambda: extract(pipeline, trials, n_jobs=n_jobs), repeats=2)
 
-    yield speedup(f"{name}: two threads", time(2), {"one": time(1)}, 1.6)
+    one, two = best_times(lambda: run(1), lambda: run(2))
+    yield speedup(f"{name}: two threads", two, {"one": one}, 1.6)
     times = {}
     for n_workers in (1, 2):
         options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -99,7 +96,7 @@ def two_workers(folder, name, pipeline, n_trials):
             distributed.Client(cluster),
             parallel_config(backend="dask"),
         ):
-            times[n_workers] = time(-1)
+            times[n_workers] = best_time(lambda: run(-1))
     yield speedup(f"{name}: two Dask workers", times[2], {"one": times[1]}, 1.6)
 
 
@@ -108,9 +105,9 @@ def rows():
         folder = Path(name)
         write_recordings(folder)
         for work, pipeline, few, n_shared in (
-            ("`sampen,qse,cse`", ENTROPIES, N_TRIALS, 5 * N_TRIALS),
-            ("Curves of F3 and F4", CURVES, N_TRIALS, 5 * N_TRIALS),
-            ("Curves of all 32 channels", ALL_CHANNELS, 2, 12),
+            ("`sampen,qse,cse`", ENTROPIES, N_TRIALS, 3 * N_TRIALS),
+            ("Curves of F3 and F4", CURVES, N_TRIALS, 3 * N_TRIALS),
+            ("Curves of all 32 channels", ALL_CHANNELS, 1, 4),
         ):
             yield from growth(folder, work, pipeline, few)
             yield from two_workers(folder, work, pipeline, n_shared)

@@ -1,9 +1,10 @@
 """The other entropies beside peers, per signal in a batch of simulated 640-sample snippets."""
 
-from harness import best_time, report, speedup  # isort: skip
+from harness import best_times, report, speedup  # isort: skip
 
 import contextlib
 import io
+from functools import partial
 
 import antropy
 import EntropyHub as hub
@@ -83,12 +84,13 @@ CASES = [
 
 def rows():
     for name, at_least, ours, peers in CASES:
-        times = {}
         for peer, (signals, theirs, *convention) in peers.items():
             expected = (convention[0] if convention else ours)(signals)
             assert_allclose(theirs(signals), expected, rtol=1e-8, err_msg=f"{name}, {peer}")
-            times[peer] = best_time(lambda f=theirs, x=signals: f(x), seconds=0.5) / len(signals)
-        time = best_time(lambda f=ours: f(BATCH)) / len(BATCH)
+        runs = [(BATCH, ours), *(run[:2] for run in peers.values())]
+        totals = best_times(*(partial(function, signals) for signals, function in runs))
+        time, *others = np.divide(totals, [len(signals) for signals, _ in runs])
+        times = dict(zip(peers, others, strict=True))
         yield speedup(f"{name} entropy", time, times, at_least)
 
 

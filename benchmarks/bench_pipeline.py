@@ -1,8 +1,9 @@
 """What threads and the per-trial cache give a pipeline, on simulated noise."""
 
-from harness import Row, best_time, format_time, report, speedup  # isort: skip
+from harness import Row, best_times, format_time, report, speedup  # isort: skip
 
 import tempfile
+from functools import partial
 
 import numpy as np
 from numpy.testing import assert_array_equal
@@ -20,21 +21,21 @@ from skentropy import (
     Trials,
 )
 
-SIGNALS = np.random.default_rng(0).standard_normal((200, 32, 3840))
+SIGNALS = np.random.default_rng(0).standard_normal((100, 32, 3840))
 LABELS = np.arange(len(SIGNALS)) % 2
 
 
 def threads():
     trials = Trials(SIGNALS, 128)
     for feature, n_trials in (
-        (CrossSampleEntropyMatrix, 100),
-        (SampleEntropy, 200),
-        (DistributionEntropy, 40),
+        (CrossSampleEntropyMatrix, 40),
+        (SampleEntropy, 100),
+        (DistributionEntropy, 20),
     ):
         one, two = (feature(snippet_length=5, n_jobs=n).fit(trials) for n in (1, 2))
         some = trials[:n_trials]
         assert_array_equal(one.transform(some), two.transform(some))
-        times = [best_time(lambda f=f, some=some: f.transform(some), seconds=2) for f in (one, two)]
+        times = best_times(partial(one.transform, some), partial(two.transform, some), seconds=4)
         yield speedup(f"`{feature.__name__}`, `n_jobs=2`", times[1], {"one thread": times[0]}, 1.7)
 
 
@@ -50,8 +51,7 @@ def cross_validation(work, steps, make_data):
             pipeline[-2].set_params(memory=folder)
             assert_array_equal(cross_val_score(pipeline, inputs.pop(), LABELS, cv=10), expected)
 
-    one_pass = best_time(lambda: extraction.fit_transform(inputs.pop()), seconds=0)
-    ten_folds = best_time(run, seconds=0)
+    one_pass, ten_folds = best_times(lambda: extraction.fit_transform(inputs.pop()), run, seconds=0)
     ratio = ten_folds / one_pass
     against = f"one pass, {format_time(one_pass)}"
     return Row(

@@ -1,6 +1,10 @@
 """Sample, cross-sample and distribution entropy beside their peers, on simulated noise."""
 
-from harness import Row, best_time, peak_megabytes, report, speedup  # isort: skip
+from harness import Row, best_times, fastest, peak_megabytes, report, speedup  # isort: skip
+
+import contextlib
+import io
+from functools import partial
 
 import antropy
 import EntropyHub
@@ -23,12 +27,18 @@ SAMPLE_PEERS = {
 }
 
 
-def time_peers(peers, x, expected, repeats=3):
-    times = {}
-    for name, peer in peers.items():
-        assert_allclose(peer(x), expected(name), rtol=1e-9, err_msg=name)
-        times[name] = best_time(lambda peer=peer: peer(x), repeats=repeats)
-    return times
+def fastest_peer(peers, x, expected):
+    """Check each peer's value. Returns the fastest one's name and its call."""
+    calls = {name: partial(peer, x) for name, peer in peers.items()}
+    for name, call in calls.items():
+        assert_allclose(call(), expected(name), rtol=1e-9, err_msg=name)
+    name = fastest(calls)
+    return name, calls[name]
+
+
+def hub_distribution(x):
+    with contextlib.redirect_stdout(io.StringIO()):
+        return EntropyHub.DistEn(x, Bins=512)[0]
 
 
 def cross_sample():
@@ -39,9 +49,12 @@ def cross_sample():
         longer = EntropyHub.XSampEn(scores[a], scores[b], m=2, r=0.2)[1][2]
         shorter = EntropyHub.XSampEn(scores[a, :-1], scores[b, :-1], m=2, r=0.2)[1][1]
         assert_allclose(matrix[a, b], np.log(shorter / longer), rtol=1e-12)
-    ours = best_time(lambda: measures.cross_sample_entropy_matrix(TRIAL[0])) / 496
-    theirs = best_time(lambda: EntropyHub.XSampEn(scores[0], scores[1], m=2, r=0.2))
-    yield speedup("Cross-sample entropy, 32 × 640, per pair", ours, {"EntropyHub": theirs}, 1000)
+    ours, theirs = best_times(
+        lambda: measures.cross_sample_entropy_matrix(TRIAL[0]),
+        lambda: EntropyHub.XSampEn(scores[0], scores[1], m=2, r=0.2),
+    )
+    work = "Cross-sample entropy, 32 × 640, per pair"
+    yield speedup(work, ours / 496, {"EntropyHub": theirs}, 1000)
 
 
 def sample():
@@ -54,27 +67,26 @@ def sample():
         def expected(name, x=x):
             return measures.sample_entropy(x, ddof=int(name == "mne-features"))
 
-        times = time_peers(peers, x, expected)
+        name, peer = fastest_peer(peers, x, expected)
+        batches = {"one signal": x}
         if length < 10_000:
-            batch = TRIAL.reshape(-1, length)
-            ours = best_time(lambda batch=batch: measures.sample_entropy(batch)) / len(batch)
-            yield speedup(
-                f"Sample entropy, {length} samples, in a batch of {len(batch)}", ours, times, 15
-            )
-        ours = best_time(lambda x=x: measures.sample_entropy(x))
-        yield speedup(f"Sample entropy, {length:,} samples, one signal", ours, times, 15)
+            batches[f"in a batch of {TRIAL.size // length}"] = TRIAL.reshape(-1, length)
+        for how, signals in batches.items():
+            ours, theirs = best_times(partial(measures.sample_entropy, signals), peer)
+            work = f"Sample entropy, {length:,} samples, {how}"
+            yield speedup(work, ours * length / signals.size, {name: theirs}, 15)
 
 
 def distribution():
     x = TRIAL[0, 0]
     # These use one more template, so they get one sample less.
     peers = {
-        "EntropyHub": lambda x: EntropyHub.DistEn(x[:-1], Bins=512)[0],
+        "EntropyHub": lambda x: hub_distribution(x[:-1]),
         "NeuroKit2": lambda x: neurokit2.entropy_distribution(x[:-1], dimension=2, bins=512)[0],
     }
-    times = time_peers(peers, x, lambda name: measures.distribution_entropy(x))
-    ours = best_time(lambda: measures.distribution_entropy(TRIAL[0])) / 32
-    yield speedup("Distribution entropy, 640 samples, in a batch of 32", ours, times, 40)
+    name, peer = fastest_peer(peers, x, lambda name: measures.distribution_entropy(x))
+    ours, theirs = best_times(lambda: measures.distribution_entropy(x), peer)
+    yield speedup("Distribution entropy, 640 samples, one signal", ours, {name: theirs}, 40)
 
 
 def memory():

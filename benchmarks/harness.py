@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"):
@@ -23,17 +23,35 @@ class Row:
     met: bool | None = None
 
 
-def best_time(work: Callable[[], object], *, seconds: float = 1.0, repeats: int = 3) -> float:
-    """The shortest wall time of ``work`` over at least ``repeats`` calls and ``seconds``.
+def best_times(*works: Callable[[], object], seconds: float = 1.0, repeats: int = 3) -> list[float]:
+    """The shortest wall time of each work, over at least ``repeats`` turns and ``seconds``.
 
-    Call ``work`` once beforehand, to check its values and to keep compilation out of the time.
+    The works take turns, so that a machine whose speed drifts treats them alike. Call each once
+    beforehand, to check its values and to keep compilation out of the time.
     """
-    times: list[float] = []
-    while len(times) < repeats or sum(times) < seconds:
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    times: list[list[float]] = [[] for _ in works]
+    turn = 0
+    while turn < repeats or min(map(sum, times)) < seconds:
+        turn += 1
+        for work, own in zip(works, times, strict=True):
+            end = time.perf_counter() + seconds / 10
+            while True:
+                start = time.perf_counter()
+                work()
+                own.append(time.perf_counter() - start)
+                if start + own[-1] >= end:
+                    break
+    return list(map(min, times))
+
+
+def best_time(work: Callable[[], object], *, seconds: float = 1.0, repeats: int = 3) -> float:
+    return best_times(work, seconds=seconds, repeats=repeats)[0]
+
+
+def fastest(peers: Mapping[str, Callable[[], object]]) -> str:
+    """The name of the peer that is worth timing closely."""
+    times = dict(zip(peers, best_times(*peers.values(), seconds=0.3, repeats=1), strict=True))
+    return min(times, key=times.__getitem__)
 
 
 def peak_megabytes(code: str) -> float:
@@ -61,7 +79,7 @@ def speedup(work: str, ours: float, peers: dict[str, float], at_least: float | N
         work,
         format_time(ours),
         f"{peer}, {format_time(peers[peer])}",
-        f"{ratio:.0f} ×" if ratio >= 20 else f"{ratio:.3g} ×",
+        f"{ratio:,.0f} ×" if ratio >= 20 else f"{ratio:.3g} ×",
         "" if at_least is None else f"≥ {at_least:g} ×",
         None if at_least is None else ratio >= at_least,
     )

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from .._typing import FloatArray, IntArray
 from .jit import inline, kernel
+from .moments import row_moments
 from .ranks import PADDING, Positions, match_ranges, signed, sort_with_tags
 from .simd import aligned_empty, lane_numbers, load, popcount, repeat, store, where
 
@@ -203,6 +204,18 @@ def count_self_matches(signals: FloatArray, m: int, delay: int, tolerances: Floa
         for length in range(2):
             result[length, i] = (result[length, i] - (n_times - m * delay)) // 2
     return result
+
+
+@kernel
+def count_one_signal(
+    signal: FloatArray, m: int, delay: int, r: float, is_absolute: bool, ddof: int
+) -> tuple[int, int, float]:
+    """The two counts and the tolerance of one row, in one call. NaN or inf gives no matches."""
+    moments = row_moments(signal, ddof)
+    tolerance = moments[1]
+    tolerance[0] = r if is_absolute and np.isfinite(moments[0, 0]) else r * tolerance[0]
+    counts = count_self_matches(signal, m, delay, tolerance)
+    return counts[0, 0], counts[1, 0], tolerance[0]
 
 
 @kernel

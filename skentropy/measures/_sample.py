@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import check_positive
-from .._kernels.template_matches import count_self_matches
+from .._checks import check_choice, check_integer, check_positive
+from .._kernels.template_matches import count_one_signal, count_self_matches
 from .._typing import FloatArray, IntArray
 from ._cores import has_core
 from ._frame import as_rows, finish
-from ._templates import check_templates, log_ratio, tolerances
+from ._templates import check_ddof, check_templates, log_ratio, tolerances
+from ._undefined import ON_UNDEFINED
 
 
 def _count(
@@ -20,6 +21,30 @@ def _count(
     absolute = tolerances(signals, r, tolerance, ddof, reference)
     counts = count_self_matches(as_rows(signals), m, delay, absolute.ravel())
     return counts.reshape(2, *absolute.shape), absolute
+
+
+def _one_signal(
+    x: Any, m: Any, r: Any, delay: Any, tolerance: Any, ddof: Any, on_undefined: str
+) -> tuple[float, float] | None:
+    """The entropy and tolerance of a plain 1-D array, or None for anything else or if undefined.
+
+    For a few hundred samples, the general way's array operations take as long as the counting.
+    """
+    if not (type(x) is np.ndarray and x.ndim == 1 and x.dtype == np.float64):
+        return None
+    m, delay = check_integer("m", m), check_integer("delay", delay)
+    if len(x) < m * delay + 2:
+        return None
+    check_choice("on_undefined", on_undefined, ON_UNDEFINED)
+    is_absolute = tolerance is not None
+    if is_absolute:
+        r = check_positive("tolerance", tolerance, allow_zero=True)
+    else:
+        r = check_positive("r", r)
+    row = np.ascontiguousarray(x)[None]
+    row.setflags(write=False)
+    longer, shorter, absolute = count_one_signal(row, m, delay, r, is_absolute, check_ddof(ddof))
+    return (float(np.log(shorter / longer)), absolute) if longer and absolute else None
 
 
 def _sample_core(
@@ -86,6 +111,8 @@ def sample_entropy(
     >>> round(sample_entropy(np.random.default_rng(0).standard_normal(300)), 6)
     2.26931
     """
+    if found := _one_signal(x, m, r, delay, tolerance, ddof, on_undefined):
+        return found[0]
     values = _sample_core(x, m=m, r=r, delay=delay, tolerance=tolerance, ddof=ddof)
     return finish("Sample entropy", values, np.asarray(x), on_undefined)
 
@@ -127,5 +154,7 @@ def quadratic_sample_entropy(
     >>> round(quadratic_sample_entropy([0, 5, 0, 5, 0, 5], tolerance=1), 4)  # 0 + ln 2
     0.6931
     """
+    if found := _one_signal(x, m, r, delay, tolerance, ddof, on_undefined):
+        return found[0] + float(np.log(2 * found[1]))
     values = _quadratic_core(x, m=m, r=r, delay=delay, tolerance=tolerance, ddof=ddof)
     return finish("Quadratic sample entropy", values, np.asarray(x), on_undefined)

@@ -208,3 +208,14 @@ def test_peers_agree_under_their_conventions():
     )
     theirs = hub.XSampEn(x, y, m=2, r=0.2)[0][2]
     assert cross_sample_entropy(x, y, tolerance=0.2) == pytest.approx(theirs, abs=0.02)
+
+
+@pytest.mark.parametrize("measure", [sample_entropy, quadratic_sample_entropy])
+@pytest.mark.parametrize("options", [{}, {"tolerance": 0.3}, {"m": 1, "delay": 3, "ddof": 1}])
+def test_one_signal_gives_the_very_value_of_its_row_in_a_batch(measure, options):
+    batch = np.random.default_rng(0).standard_normal((20, 600))[:, ::2]
+    assert [measure(x, **options) for x in batch] == measure(batch, **options).tolist()
+    for bad in (np.nan, np.inf):
+        batch[0, 7] = bad
+        with pytest.raises(ValueError, match="at index 7"):
+            measure(batch[0], **options)
