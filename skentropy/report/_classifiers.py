@@ -20,7 +20,7 @@ _SCHEMES = (
     "HAXV is high against low valence, at high arousal."
 )
 _MOST_BOXES = 6
-_TREE_DEPTH = 5
+_TREE_DEPTH = 10
 
 
 def calm_distress(page: Page) -> None:

@@ -206,8 +206,8 @@ def _add_thresholds(study: Study, sample: Sample, about: pd.DataFrame) -> None:
         "thresholds",
         about.join(table),
         f"One threshold on each feature; sensitivity is the recall of {study.classes[1]}. The "
-        "first three scores are the paper's global analysis, on held-out trials. The subject_ "
-        "scores are its subject-related analysis, which applies the folds' mean threshold to "
+        "first three scores are the paper's global analysis, on held-out trials. The next "
+        "three are its subject-related analysis, which applies the folds' mean threshold to "
         "trials that helped to set it. by_subject_accuracy is on new subjects. The best of so many "
         "rows is optimistic: see best_threshold among the models.",
     )
@@ -272,7 +272,7 @@ def _add_models(
         study._add(
             "models",
             pd.concat(scores, names=["model", "protocol"]),
-            "The paper's models. best_threshold, the PCA and the qse_ models use quadratic sample "
+            "The paper's models. best_threshold, the PCA and the QSE models use quadratic sample "
             "entropy. Each chooses its channels within the training fold. 'halves' trains on one "
             "half and tests on the other, both ways. Among so many rows, one may beat chance "
             "by luck.",
