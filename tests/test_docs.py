@@ -101,3 +101,9 @@ def test_the_settings_that_reproduce_a_peer(peer, theirs, ours):
     given = {"x": np.random.default_rng(0).standard_normal(640), "log": np.log}
     module = pytest.importorskip(PEERS[peer])
     assert_allclose(eval(ours, vars(measures) | given), eval(theirs, vars(module) | given), 1e-9)
+
+
+@pytest.mark.parametrize("page", ["cleaning", "evaluation", "memd", "statistics"])
+def test_a_pages_code_runs_from_top_to_bottom(page):
+    names = run("\n".join(blocks(f"docs/{page}.md")))
+    assert "simulate_emotion_eeg" in names
