@@ -34,7 +34,7 @@ class EOGRegressor(Cleaner):
     eog : sequence of str or int, optional
         Channels of the data that are eye channels. They are left out of the output. By default,
         the ``eog`` of :class:`Trials`, or the channels that MNE has typed as EOG.
-    threshold : float or None, default=4
+    threshold : float or None, default=5
         The eyes move where their channels exceed this many SDs of the typical EEG channel, between
         1 and 45 Hz. None fits all samples, as plain least squares.
     sfreq : float, optional
@@ -67,7 +67,7 @@ class EOGRegressor(Cleaner):
         self,
         eog: Sequence[str | int] | str | None = None,
         *,
-        threshold: float | None = 4,
+        threshold: float | None = 5,
         sfreq: float | None = None,
         ch_names: Sequence[str] | None = None,
         n_jobs: int | None = None,

@@ -81,6 +81,10 @@ def forward_model(info: Any, points: FloatArray, bem: Any, trans: Any) -> Any:
     """MNE's Forward for X, Y and Z dipoles at those points that lie in the brain, or None."""
     import mne
 
+    if bem["is_sphere"]:  # older versions of MNE keep the points outside it
+        points = points[np.linalg.norm(points - bem["r0"], axis=1) <= bem["layers"][0]["rad"]]
+        if not len(points):
+            return None
     places = {
         "rr": mne.transforms.apply_trans(trans, points),
         "nn": np.tile([0.0, 0.0, 1.0], (len(points), 1)),

@@ -60,6 +60,8 @@ def test_distance_histogram_is_numpys(case, n_bins):
 
 @pytest.mark.parametrize("length", [2, 7, 8, 9, 127, 128, 129, 300, 640, 3840, 50_001])
 def test_the_sd_is_numpys_to_the_last_bit(length):
+    if length > 8192 and np.lib.NumpyVersion(np.__version__) < "2.3.0":
+        pytest.skip("older NumPy sums long rows in pieces")
     signals = check_signals(np.random.default_rng(length).normal(3, 7, (20, length)))
     assert_array_equal(row_moments(signals, 1), [signals.mean(1), signals.std(1, ddof=1)])
 
