@@ -1,7 +1,6 @@
 """MEMD of one trial."""
 
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -140,8 +139,7 @@ def decompose(
     # Signals have about log2(n_times) modes. Far more means that sifting makes no headway.
     most_modes = 4 * n_times.bit_length() + 20
     modes, unsettled = np.empty((1, n_channels, n_times)), []
-    with ThreadPoolExecutor(max(n_threads - 1, 1)) as pool:
-        sifter = Sifter(n_times, directions, ties, floor, settings.rule, pool, n_threads)
+    with Sifter(n_times, directions, ties, floor, settings.rule, n_threads) as sifter:
         while len(modes) - 1 != settings.n_imfs and not _is_spent(rest, sizes, least_spans):
             if (outcome := sifter.sift(rest)) is None:
                 break

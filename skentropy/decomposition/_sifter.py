@@ -1,20 +1,22 @@
 """The sifting loop of one trial. It owns the kernels' arrays, and shares their work out."""
 
 import math
-from collections.abc import Callable
-from concurrent.futures import Executor
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from joblib import cpu_count
 
-from .._kernels import sifting
+from .._kernels import relay, sifting
 from .._kernels.extrema import BLOCK, EXTRA_KNOTS, WORD
 from .._kernels.sifting import N_PARTS
 from .._typing import FloatArray
 
-# Below this many samples times directions, a sift is over before another thread has woken.
+# Below this many samples times directions, a second thread gains too little.
 _LEAST_WORK_FOR_THREADS = 200_000
+_NAP_SECONDS = 1e-4
 
 
 class StoppingRule(NamedTuple):
@@ -77,7 +79,7 @@ class Sifter:
     """Takes modes out of signals of one shape.
 
     ``ties`` is the size of step that counts as level in each direction, and ``floor`` the value
-    that a projection must reach. ``pool`` supplies all of the ``n_threads`` but the caller's own.
+    that a projection must reach. It is a context manager, for its helper threads.
     """
 
     def __init__(
@@ -87,14 +89,14 @@ class Sifter:
         ties: FloatArray,
         floor: float,
         rule: StoppingRule,
-        pool: Executor,
         n_threads: int,
     ) -> None:
         self._n_channels = directions.shape[1]
-        self._floor, self._rule, self._pool = floor, rule, pool
+        self._floor, self._rule = floor, rule
         n_parts = min(N_PARTS, len(directions)) or 1
         is_long = n_times * len(directions) >= _LEAST_WORK_FOR_THREADS
-        self._n_threads = min(n_threads, n_parts) if is_long else 1
+        # Helpers wait awake, so more of them than cores would only get in the way.
+        self._n_threads = min(n_threads, n_parts, cpu_count()) if is_long and n_threads > 1 else 1
         # Each thread has whole parts of the directions, and a span of the blocks.
         parts = np.arange(len(directions), dtype=np.int64) * n_parts // max(len(directions), 1)
         owned = [parts * self._n_threads // n_parts == thread for thread in range(self._n_threads)]
@@ -105,8 +107,8 @@ class Sifter:
         n_groups = -(-self._n_channels // size)
         self._n_blocks = n_blocks = -(-n_times // BLOCK)
         n_words = -(-n_times // WORD)
-        self._rows = _aligned_zeros(n_groups, n_times, size)
-        self._sifted = _aligned_zeros(n_groups, n_times, size)
+        shape = n_groups, n_times, size
+        self._signals = _aligned_zeros(*shape), _aligned_zeros(*shape)
         self._steps = _aligned_zeros(n_words, self._n_channels, WORD)
         self._starts = _aligned_zeros(n_parts, n_groups, n_blocks, 4, size)
         self._jumps = _aligned_zeros(n_parts, n_groups, n_times, size)
@@ -119,6 +121,28 @@ class Sifter:
             pairwise(n_blocks * i // self._n_threads for i in range(self._n_threads + 1))
         )
         self._scratch = [_make_scratch(n_times, int(own.sum()), size) for own in owned]
+        self._board = _aligned_zeros(1 + self._n_threads, relay.ROW).view(np.int64)
+        self._posted = np.zeros(n_blocks, np.int64)
+        # A thread waits awake for roughly as long as its share of a sift takes.
+        self._patience = 2 * n_times * n_groups * max(len(directions), 1)
+        self._pool = ThreadPoolExecutor(max(self._n_threads - 1, 1))
+        self._helpers: list[Future[None]] = []
+
+    def __enter__(self) -> Self:
+        try:
+            self._helpers = [self._pool.submit(self._help, t) for t in range(1, self._n_threads)]
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._board[0, relay.DISMISSED] = 1
+        self._pool.shutdown()
+
+    @property
+    def _rows(self) -> FloatArray:
+        return self._signals[self._board[0, relay.CURRENT]]
 
     def sift(self, signal: FloatArray) -> Outcome | None:
         """Sift ``signal`` into the :meth:`mode`. Returns None if it has no usable direction."""
@@ -144,7 +168,7 @@ class Sifter:
                 if n_sifts == 0:
                     self._amplitudes[len(watched) :] = self._amplitudes[: len(watched)].mean()
                 watched, excess = self._blocks_to_watch(allowed, excess)
-            self._rows, self._sifted = self._sifted, self._rows
+            self._board[0, relay.CURRENT] ^= 1
         return Outcome(rule.max_sifts, rule.fixed)
 
     def mode(self) -> FloatArray:
@@ -152,32 +176,38 @@ class Sifter:
         return np.vstack([group.T for group in self._rows])[: self._n_channels]
 
     def _try_sift(self, watched: np.ndarray) -> int:
-        """Put the next sift in ``_sifted``, and return the number of usable directions."""
-
-        def add_envelopes(thread: int) -> int:
-            return sifting.add_envelopes(
-                self._rows, self._steps, *self._shares[thread], self._floor, watched,
-                self._starts, self._jumps, self._distances, self._scratch[thread], self._lanes,
-            )  # fmt: skip
-
-        def subtract_mean(thread: int) -> int:
-            sifting.subtract_mean(
-                self._rows, self._starts, self._jumps, n_usable, *self._spans[thread],
-                self._sifted, self._steps, self._offsets, self._lanes,
-            )  # fmt: skip
-            return 0
-
-        if n_usable := self._on_threads(add_envelopes):
-            self._on_threads(subtract_mean)
+        """Put the next sift in the other signal, and return the number of usable directions."""
+        order = self._board[0]
+        self._posted[: len(watched)] = watched
+        order[relay.N_WATCHED], order[relay.N_USABLE] = len(watched), 0
+        self._carry_out_order()
+        if n_usable := sum(self._board[1:, relay.RESULT].tolist()):
+            order[relay.N_USABLE] = n_usable
+            self._carry_out_order()
+            sifted = self._signals[1 - order[relay.CURRENT]]
             for seam, _ in self._spans[1:]:
-                sifting.take_steps(
-                    self._sifted, self._steps, seam * BLOCK - 1, seam * BLOCK, self._lanes
-                )
+                sifting.take_steps(sifted, self._steps, seam * BLOCK - 1, seam * BLOCK, self._lanes)
         return n_usable
 
-    def _on_threads(self, work: Callable[[int], int]) -> int:
-        others = [self._pool.submit(work, thread) for thread in range(1, self._n_threads)]
-        return work(0) + sum(other.result() for other in others)
+    def _carry_out_order(self) -> None:
+        self._serve(0)
+        while self._helpers and not relay.all_finished(self._board, self._patience):
+            for helper in self._helpers:
+                if helper.done():
+                    helper.result()  # raises what ended it
+            time.sleep(_NAP_SECONDS)
+
+    def _help(self, thread: int) -> None:
+        while not self._board[0, relay.DISMISSED]:
+            self._serve(thread)
+            time.sleep(_NAP_SECONDS)
+
+    def _serve(self, thread: int) -> None:
+        relay.serve(
+            thread, self._board, self._patience, self._signals, self._steps, self._floor,
+            self._posted, self._starts, self._jumps, self._distances, self._offsets,
+            self._shares[thread], self._spans[thread], self._scratch[thread], self._lanes,
+        )  # fmt: skip
 
     def _fails(self, n_usable: int, watched: np.ndarray) -> bool:
         rule = self._rule

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import as_real_array, describe_nonfinite, first_nonfinite, is_flat
 from .._checks import check_choice
+from .._kernels.shannon import row_entropies
 from .._text import listing
 from .._typing import BoolArray, FloatArray
 from ._undefined import NO_MATCH, ON_UNDEFINED, announce_undefined, is_silenced
@@ -98,6 +99,5 @@ def report_undefined(
 
 def shannon_bits(weights: np.ndarray) -> FloatArray:
     """The entropy of the distribution along the last axis, or NaN if it has no weight."""
-    total = weights.sum(axis=-1, keepdims=True)
-    shares = weights / np.where(total > 0, total, np.nan)
-    return 0.0 - (shares * np.log2(np.where(shares > 0, shares, 1))).sum(axis=-1)
+    rows = as_rows(np.ascontiguousarray(weights, dtype=np.float64))
+    return row_entropies(rows).reshape(weights.shape[:-1])

@@ -23,11 +23,13 @@ def power_spectrum(
     if window_length is None:
         signals = check_signals(x, LEAST_SAMPLES, "for a spectrum")
         size = signals.shape[-1]
-        spectrum = fft.rfft(signals)
-        density = spectrum.real**2 + spectrum.imag**2
-        density[..., 0] = 0
-        density[..., 1 : (size + 1) // 2] *= 2
-        density /= size * sfreq
+        # In place, since fresh arrays would cost more than the transform.
+        parts = fft.rfft(signals).view(np.float64)
+        parts *= parts
+        density = parts[..., ::2] + parts[..., 1::2]
+        sides = np.ones(size // 2 + 1)
+        sides[0], sides[1 : (size + 1) // 2] = 0, 2
+        density *= sides / (size * sfreq)
     else:
         from scipy.signal import welch  # slow to import
 

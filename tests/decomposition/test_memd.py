@@ -1,3 +1,4 @@
+import threading
 import tracemalloc
 
 import numpy as np
@@ -141,10 +142,27 @@ def test_asking_for_fewer_modes_computes_only_those(sifts):
 
 
 @pytest.mark.parametrize("n_jobs", [2, 3, 8])
-def test_threads_change_no_bit(n_jobs):
+def test_threads_change_no_bit(n_jobs, monkeypatch):
+    monkeypatch.setattr(_sifter, "cpu_count", lambda: 8)
     x = noise(3, 4001)
     assert x.shape[1] * 64 >= _sifter._LEAST_WORK_FOR_THREADS
     assert_array_equal(memd(x, n_imfs=5, n_jobs=n_jobs), memd(x, n_imfs=5))
+
+
+@pytest.mark.parametrize("failing", [0, 1])
+def test_an_error_in_any_thread_ends_them_all(failing, monkeypatch):
+    serve, before = _sifter.Sifter._serve, threading.active_count()
+
+    def serve_or_fail(self, thread):
+        if thread == failing:
+            raise MemoryError
+        serve(self, thread)
+
+    monkeypatch.setattr(_sifter, "cpu_count", lambda: 2)
+    monkeypatch.setattr(_sifter.Sifter, "_serve", serve_or_fail)
+    with pytest.raises(MemoryError):
+        memd(noise(3, 4001), n_jobs=2)
+    assert threading.active_count() <= before
 
 
 def test_layout_and_dtype_do_not_matter(tmp_path):

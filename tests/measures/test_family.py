@@ -21,6 +21,7 @@ from skentropy.measures import (
     spectral_entropy,
     svd_entropy,
 )
+from skentropy.measures._frame import shannon_bits
 from tests.brute_force import template_cases, templates
 
 x = np.random.default_rng(0).standard_normal(300)
@@ -177,3 +178,15 @@ def test_neurokit_agrees():
     )
     theirs = neurokit.entropy_permutation(x, weighted=True)[0]
     assert permutation_entropy(x, variant="weighted", normalize=True) == close(theirs)
+
+
+@pytest.mark.parametrize("length", [1, 2, 7, 8, 9, 321])
+def test_the_entropy_of_weights_is_scipys_at_any_size(length):
+    rng = np.random.default_rng(length)
+    weights = np.exp(rng.uniform(-1, 1, (50, length)) * rng.uniform(0, 300, (50, 1)))
+    weights[::3, 1::2] = 0
+    np.testing.assert_allclose(
+        shannon_bits(weights), entropy(weights, base=2, axis=1), 1e-13, 1e-15
+    )
+    assert np.isnan(shannon_bits(np.array([[0.0] * length, [np.nan] * length]))).all()
+    assert shannon_bits(np.eye(length)).tolist() == [0] * length
