@@ -35,7 +35,7 @@ def threads():
         one, two = (feature(snippet_length=5, n_jobs=n).fit(trials) for n in (1, 2))
         some = trials[:n_trials]
         assert_array_equal(one.transform(some), two.transform(some))
-        times = best_times(partial(one.transform, some), partial(two.transform, some), seconds=4)
+        times = best_times(partial(one.transform, some), partial(two.transform, some), seconds=6)
         yield speedup(f"`{feature.__name__}`, `n_jobs=2`", times[1], {"one thread": times[0]}, 1.7)
 
 

@@ -24,5 +24,9 @@ def cut_snippets(trial: FloatArray, step: float | None) -> FloatArray:
     """``(..., n_times)`` to C-ordered ``(n_snippets, ..., length)``. None keeps the trial whole."""
     if step is None:
         return trial[None]
+    if step == (length := int(step)):  # the usual case, in one copy
+        count = trial.shape[-1] // length
+        pieces = trial[..., : count * length].reshape(*trial.shape[:-1], count, length)
+        return np.moveaxis(pieces, -2, 0).copy()
     windows = np.lib.stride_tricks.sliding_window_view(trial, floor_samples(step), axis=-1)
     return np.ascontiguousarray(np.moveaxis(windows, -2, 0)[snippet_starts(trial.shape[-1], step)])

@@ -93,7 +93,8 @@ def serve(
         rows, sifted = signals[order[CURRENT]], signals[1 - order[CURRENT]]
         if order[N_USABLE]:
             subtract_mean(
-                rows, starts, jumps, order[N_USABLE], span[0], span[1], sifted, steps, offsets, lanes
+                rows, starts, jumps, order[N_USABLE], span[0], span[1],
+                sifted, steps, offsets, lanes,
             )  # fmt: skip
         else:
             own[RESULT] = add_envelopes(

@@ -49,7 +49,8 @@ def core_of(function: Callable[..., Any], **parameters: Any) -> Core:
     if function not in _CORES:
         return partial(_call_plainly, partial(function, **parameters))
     core, defaults = _CORES[function]
-    inspect.signature(function).bind(None, **parameters)
+    if not parameters.keys() <= defaults.keys():
+        inspect.signature(function).bind(None, **parameters)  # raises for an unknown one
     return partial(core, **{name: parameters.get(name, value) for name, value in defaults.items()})
 
 
