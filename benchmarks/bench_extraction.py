@@ -16,7 +16,7 @@ from skentropy.datasets import read_study, simulate_emotion_eeg
 from skentropy.extraction import extract
 from skentropy.recipes import complexity_curve_pipeline
 
-N_TRIALS = 20
+N_TRIALS = 12
 ENTROPIES = make_pipeline(
     ske.BandpassFilter(3, 45),
     make_union(
@@ -105,8 +105,8 @@ def rows():
         folder = Path(name)
         write_recordings(folder)
         for work, pipeline, few, n_shared in (
-            ("`sampen,qse,cse`", ENTROPIES, N_TRIALS, 3 * N_TRIALS),
-            ("Curves of F3 and F4", CURVES, N_TRIALS, 3 * N_TRIALS),
+            ("`sampen,qse,cse`", ENTROPIES, N_TRIALS, 2 * N_TRIALS),
+            ("Curves of F3 and F4", CURVES, N_TRIALS, 2 * N_TRIALS),
             ("Curves of all 32 channels", ALL_CHANNELS, 1, 4),
         ):
             yield from growth(folder, work, pipeline, few)

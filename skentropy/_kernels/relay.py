@@ -1,27 +1,67 @@
-"""The two halves of a sift, shared among threads that stay awake between them.
+"""The loop that sifts one mode, shared among threads that stay awake between its steps.
 
-A sift takes milliseconds, and so can waking a thread, which the system may then even put on the
-caller's own core. So helpers stay inside one kernel, and watch a board for the next order. They
-give up after ``patience`` looks, so that Python can let them sleep where cores are scarce.
+A sift takes about a millisecond, and so can waking a thread or winning back the GIL. So the whole
+loop is one kernel. Thread 0 leads: it posts an order on a board for each half of a sift, and does
+its share. Helpers watch the board, and give up after ``patience`` looks, so that Python can let
+them sleep. All run the same machine code, so no bit of the result depends on their number.
 
-Row 0 of the board holds the order. Row 1 + t holds thread t's last finished order and its result.
-Each row fills a cache line. Thread 0 is the caller, which runs the same machine code as the
-helpers, so that no bit of the result depends on their number.
+Row 0 of the board holds the order and the mode's progress. Row 1 + t holds thread t's last finished
+order and its result. Each row fills a cache line.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from numba import types
 
 from .._typing import FloatArray, IntArray
-from .jit import kernel
-from .sifting import Scratch, add_envelopes, subtract_mean
+from .extrema import BLOCK
+from .jit import inline, kernel
+from .sifting import Scratch, add_envelopes, choose_blocks, count_excess, subtract_mean, take_steps
 from .simd import intrinsic
 
 ROW = 8
-# The columns of the order. With N_USABLE at zero it asks for envelopes, and otherwise for the mean.
-NUMBER, N_WATCHED, N_USABLE, CURRENT, DISMISSED = range(5)
+# With N_USABLE at zero, an order asks for envelopes, and otherwise for subtracting their mean.
+NUMBER, N_USABLE, N_WATCHED, CURRENT, N_SIFTS, EXCESS, DISMISSED = range(7)
 RESULT = 1
+UNFINISHED, SETTLED, NO_DIRECTION = range(3)
+_FOR_EVER = 2**62
+
+
+class StoppingRule(NamedTuple):
+    """When sifting ends. ``fixed`` replaces the test by exactly ``max_sifts`` sifts."""
+
+    usual: float
+    limit: float
+    share: float
+    max_sifts: int
+    fixed: bool
+
+
+class Shared(NamedTuple):
+    """What all threads see. ``signals[board[0, CURRENT]]`` is being sifted into the other."""
+
+    board: IntArray
+    signals: tuple[FloatArray, FloatArray]
+    steps: FloatArray
+    starts: FloatArray
+    jumps: FloatArray
+    distances: FloatArray
+    offsets: FloatArray
+    amplitudes: FloatArray
+    watched: IntArray
+    edges: IntArray  # thread t subtracts the mean in the blocks from edges[t] to edges[t + 1]
+    floor: float
+
+
+class Share(NamedTuple):
+    """One thread's directions."""
+
+    thread: int
+    directions: FloatArray
+    ties: FloatArray
+    parts: IntArray
+    work: Scratch
 
 
 @intrinsic
@@ -54,53 +94,80 @@ def _reaches(board: IntArray, row: int, number: int, patience: int) -> bool:
     return False
 
 
+@inline
+def _do_share(shared: Shared, own: Share, lanes: Any) -> None:
+    order = shared.board[0]
+    rows, sifted = shared.signals[order[CURRENT]], shared.signals[1 - order[CURRENT]]
+    if order[N_USABLE]:
+        subtract_mean(
+            rows, shared.starts, shared.jumps, order[N_USABLE], shared.edges[own.thread],
+            shared.edges[own.thread + 1], sifted, shared.steps, shared.offsets, lanes,
+        )  # fmt: skip
+    else:
+        shared.board[1 + own.thread, RESULT] = add_envelopes(
+            rows, shared.steps, own.directions, own.ties, own.parts, shared.floor,
+            shared.watched[: order[N_WATCHED]], shared.starts, shared.jumps, shared.distances,
+            own.work, lanes,
+        )  # fmt: skip
+    _release(shared.board, (1 + own.thread) * ROW + NUMBER, order[NUMBER])
+
+
 @kernel
-def all_finished(board: IntArray, patience: int) -> bool:
-    """Wait a while for every thread to finish the order."""
-    row = 1
-    while row < len(board) and _reaches(board, row, board[0, NUMBER], patience):
-        row += 1
-    return row == len(board)
+def _judge(shared: Shared, rule: StoppingRule, lanes: Any) -> bool:
+    """Whether the signal is a mode. If not, take the sift, or else watch all blocks to be sure."""
+    order, amplitudes = shared.board[0], shared.amplitudes
+    rows, n_watched = shared.signals[order[CURRENT]], order[N_WATCHED]
+    n_times = rows.shape[1]
+    if not rule.fixed:
+        n_over, n_far_over = count_excess(
+            shared.offsets, shared.distances, order[N_USABLE], shared.watched[:n_watched],
+            rule.usual, rule.limit, amplitudes,
+        )  # fmt: skip
+        if n_far_over == 0 and n_over / n_times <= rule.share:
+            if n_watched < len(amplitudes):
+                take_steps(rows, shared.steps, np.int64(0), n_times, lanes)
+                for block in range(len(amplitudes)):
+                    shared.watched[block] = block
+                order[N_WATCHED] = len(amplitudes)
+            return n_watched == len(amplitudes)
+        if order[N_SIFTS] == 0:
+            amplitudes[n_watched:] = amplitudes[:n_watched].mean()
+        order[N_WATCHED], order[EXCESS] = choose_blocks(
+            shared.offsets, amplitudes, rule.usual, rule.share * n_times, order[EXCESS],
+            shared.watched,
+        )  # fmt: skip
+    order[CURRENT] = 1 - order[CURRENT]
+    order[N_SIFTS] += 1
+    for seam in shared.edges[1:-1] * BLOCK:
+        take_steps(shared.signals[order[CURRENT]], shared.steps, seam - 1, seam, lanes)
+    return False
 
 
 @kernel
 def serve(
-    thread: int,
-    board: IntArray,
-    patience: int,
-    signals: tuple[FloatArray, FloatArray],
-    steps: FloatArray,
-    floor: float,
-    watched: IntArray,
-    starts: FloatArray,
-    jumps: FloatArray,
-    distances: FloatArray,
-    offsets: FloatArray,
-    share: tuple[FloatArray, FloatArray, IntArray],
-    span: tuple[int, int],
-    work: Scratch,
-    lanes: Any,
-) -> None:
-    """Thread 0 issues the order on the board, and does its share. Others do theirs of each order.
-
-    ``signals[board[0, CURRENT]]`` is being sifted into the other. A thread has a ``share`` of the
-    directions, with their ties and parts, and a ``span`` of the blocks.
-    """
-    order, own = board[0], board[1 + thread]
-    if thread == 0:
-        _release(board, NUMBER, order[NUMBER] + 1)
-    while _reaches(board, 0, own[NUMBER] + 1, patience):
-        rows, sifted = signals[order[CURRENT]], signals[1 - order[CURRENT]]
-        if order[N_USABLE]:
-            subtract_mean(
-                rows, starts, jumps, order[N_USABLE], span[0], span[1],
-                sifted, steps, offsets, lanes,
-            )  # fmt: skip
-        else:
-            own[RESULT] = add_envelopes(
-                rows, steps, share[0], share[1], share[2], floor, watched[: order[N_WATCHED]],
-                starts, jumps, distances, work, lanes,
-            )  # fmt: skip
-        _release(board, (1 + thread) * ROW + NUMBER, own[NUMBER] + 1)
-        if thread == 0:
-            return
+    shared: Shared, own: Share, rule: StoppingRule, stop_at: int, patience: int, lanes: Any
+) -> int:
+    """Thread 0 sifts until the mode is found, or has had ``stop_at`` sifts. Others help it."""
+    board, order = shared.board, shared.board[0]
+    while True:
+        if own.thread == 0:
+            _release(board, NUMBER, order[NUMBER] + 1)
+        elif not _reaches(board, np.int64(0), board[1 + own.thread, NUMBER] + 1, patience):
+            return UNFINISHED
+        _do_share(shared, own, lanes)
+        if own.thread:
+            continue
+        n_usable = 0
+        for row in range(1, len(board)):
+            if not _reaches(board, row, order[NUMBER], np.int64(_FOR_EVER)):
+                return UNFINISHED
+            n_usable += board[row, RESULT]
+        if not n_usable:
+            return NO_DIRECTION
+        if not order[N_USABLE]:
+            order[N_USABLE] = n_usable
+            continue
+        is_mode = _judge(shared, rule, lanes)
+        order[N_USABLE] = 0
+        if is_mode or order[N_SIFTS] >= stop_at:
+            return SETTLED if is_mode else UNFINISHED

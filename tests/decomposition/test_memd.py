@@ -149,14 +149,20 @@ def test_threads_change_no_bit(n_jobs, monkeypatch):
     assert_array_equal(memd(x, n_imfs=5, n_jobs=n_jobs), memd(x, n_imfs=5))
 
 
+def test_pausing_after_every_sift_changes_no_bit(monkeypatch):
+    expected = memd(noise(3, 500))
+    monkeypatch.setattr(_sifter, "_WORK_PER_CALL", 0)
+    assert_array_equal(memd(noise(3, 500)), expected)
+
+
 @pytest.mark.parametrize("failing", [0, 1])
 def test_an_error_in_any_thread_ends_them_all(failing, monkeypatch):
     serve, before = _sifter.Sifter._serve, threading.active_count()
 
-    def serve_or_fail(self, thread):
+    def serve_or_fail(self, thread, stop_at):
         if thread == failing:
             raise MemoryError
-        serve(self, thread)
+        return serve(self, thread, stop_at)
 
     monkeypatch.setattr(_sifter, "cpu_count", lambda: 2)
     monkeypatch.setattr(_sifter.Sifter, "_serve", serve_or_fail)
