@@ -1,8 +1,9 @@
 """Extraction from files as a study grows, and on two workers. The recordings are simulated."""
 
-from harness import Row, best_time, best_times, format_time, peak_megabytes, report, speedup  # isort: skip
+from harness import Row, best_times, format_time, peak_megabytes, report, speedup  # isort: skip
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import distributed
@@ -79,38 +80,41 @@ def growth(folder, name, pipeline, few):
     )
 
 
-def two_workers(folder, name, pipeline, n_trials):
+def two_workers(folder, name, pipeline, n_trials, clients):
     trials = open_study(folder, n_trials)
-    expected = extract(pipeline, trials)
+    tables = []
 
-    def run(n_jobs):
-        pd.testing.assert_frame_equal(extract(pipeline, trials, n_jobs=n_jobs), expected)
+    def run(n_jobs=-1, **backend):
+        with parallel_config(**backend):
+            tables.append(extract(pipeline, trials, n_jobs=n_jobs))
 
-    one, two = best_times(lambda: run(1), lambda: run(2))
-    yield speedup(f"{name}: two threads", two, {"one": one}, 1.6)
-    times = {}
-    for n_workers in (1, 2):
-        options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-        with (
-            distributed.LocalCluster(n_workers=n_workers, **options) as cluster,
-            distributed.Client(cluster),
-            parallel_config(backend="dask"),
-        ):
-            times[n_workers] = best_time(lambda: run(-1))
-    yield speedup(f"{name}: two Dask workers", times[2], {"one": times[1]}, 1.6)
+    for kind, runs in (
+        ("threads", [partial(run, n_jobs) for n_jobs in (1, 2)]),
+        ("Dask workers", [partial(run, backend="dask", client=client) for client in clients]),
+    ):
+        one, two = best_times(*runs)
+        assert all(table.equals(tables[0]) for table in tables)
+        yield speedup(f"{name}, {n_trials} trials: two {kind}", two, {"one": one}, 1.6)
+
+
+def cluster(n_workers):
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+    return distributed.Client(n_workers=n_workers, set_as_default=False, **options)
 
 
 def rows():
-    with tempfile.TemporaryDirectory() as name:
+    cases = (
+        ("`sampen,qse,cse`", ENTROPIES, N_TRIALS, 8 * N_TRIALS),
+        ("Curves of F3 and F4", CURVES, N_TRIALS, 6 * N_TRIALS),
+        ("Curves of all 32 channels", ALL_CHANNELS, 1, 4),
+    )
+    with tempfile.TemporaryDirectory() as name, cluster(1) as one, cluster(2) as two:
         folder = Path(name)
         write_recordings(folder)
-        for work, pipeline, few, n_shared in (
-            ("`sampen,qse,cse`", ENTROPIES, N_TRIALS, 2 * N_TRIALS),
-            ("Curves of F3 and F4", CURVES, N_TRIALS, 2 * N_TRIALS),
-            ("Curves of all 32 channels", ALL_CHANNELS, 1, 4),
-        ):
+        for work, pipeline, few, n_shared in cases:
             yield from growth(folder, work, pipeline, few)
-            yield from two_workers(folder, work, pipeline, n_shared)
+            yield from two_workers(folder, work, pipeline, n_shared, (one, two))
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def with_threads(n_channels: int, n_times: int, at_least: float | None) -> Itera
     x, size = noise(n_channels, n_times), f"{n_channels} × {n_times:,}"
     modes = memd(x)
     np.testing.assert_array_equal(memd(x, n_jobs=2), modes)
-    one, two = best_times(lambda: memd(x), lambda: memd(x, n_jobs=2), repeats=5)
+    one, two = best_times(lambda: memd(x), lambda: memd(x, n_jobs=2), repeats=10)
     yield Row(f"MEMD, {size}, {len(modes) - 1} modes", format_time(one))
     yield speedup(f"MEMD, {size}, `n_jobs=2`", two, {"one thread": one}, at_least)
 

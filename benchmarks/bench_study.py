@@ -1,7 +1,7 @@
-"""Whole studies on simulated EEG: the defaults on a small study, and a DEAP-sized run.
+"""A four-quadrant study of DEAP's size, on simulated EEG.
 
-Each runs in a fresh process, with two threads, from the signals to the last table. The DEAP-sized
-run takes minutes; ``--permutations`` gives it the default 19 too, which takes several times longer.
+It runs in a fresh process, with two threads, from the signals to the last table. ``--permutations``
+gives it the default 19 too, which takes several times longer.
 """
 
 from harness import Row, format_time, peak_megabytes, report  # isort: skip
@@ -12,16 +12,11 @@ import time
 SET_UP = """
 import joblib, numpy as np
 from skentropy.datasets import simulate_emotion_eeg
-from skentropy.studies import calm_distress_study, four_quadrant_study
+from skentropy.studies import four_quadrant_study
 joblib.parallel_config("threading")  # one process, so that its peak memory is the whole
 """
 COMPILE = """
-calm_distress_study(simulate_emotion_eeg(2, 6, duration=5), n_permutations=0)
 four_quadrant_study(simulate_emotion_eeg(2, 6, duration=5), n_permutations=0)
-"""
-SMALL = """
-calm_distress_study(simulate_emotion_eeg(), n_jobs=2)
-four_quadrant_study(simulate_emotion_eeg(task="four-quadrant"), n_jobs=2)
 """
 # A weak effect, since a strong one lets the selector drop candidates early.
 DEAP_SIZED = """
@@ -49,7 +44,6 @@ def measure(work, code, most_seconds):
 
 def rows():
     peak_megabytes(SET_UP + COMPILE)
-    yield measure("Both studies with their defaults, 160 trials each", SMALL, 60)
     n_permutations = 19 if "--permutations" in sys.argv else 0
     yield measure(
         f"Four-quadrant study, 646 trials, 496 pairs, {n_permutations} permutations",

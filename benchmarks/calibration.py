@@ -2,7 +2,7 @@
 
     python benchmarks/calibration.py [SCENARIO ...] [--sam40 FOLDER]
 
-All scenarios take about 15 minutes on one core. Those named sam40 need that data set.
+All scenarios take about 25 minutes on one core. Those named sam40 need that data set.
 """
 
 import argparse

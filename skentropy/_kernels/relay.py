@@ -11,12 +11,12 @@ order and its result. Each row fills a cache line.
 
 from typing import Any, NamedTuple
 
-import numpy as np
 from numba import types
 
 from .._typing import FloatArray, IntArray
 from .extrema import BLOCK
 from .jit import inline, kernel
+from .ranks import signed
 from .sifting import Scratch, add_envelopes, choose_blocks, count_excess, subtract_mean, take_steps
 from .simd import intrinsic
 
@@ -125,7 +125,7 @@ def _judge(shared: Shared, rule: StoppingRule, lanes: Any) -> bool:
         )  # fmt: skip
         if n_far_over == 0 and n_over / n_times <= rule.share:
             if n_watched < len(amplitudes):
-                take_steps(rows, shared.steps, np.int64(0), n_times, lanes)
+                take_steps(rows, shared.steps, signed(0), n_times, lanes)
                 for block in range(len(amplitudes)):
                     shared.watched[block] = block
                 order[N_WATCHED] = len(amplitudes)
@@ -152,14 +152,14 @@ def serve(
     while True:
         if own.thread == 0:
             _release(board, NUMBER, order[NUMBER] + 1)
-        elif not _reaches(board, np.int64(0), board[1 + own.thread, NUMBER] + 1, patience):
+        elif not _reaches(board, signed(0), board[1 + own.thread, NUMBER] + 1, patience):
             return UNFINISHED
         _do_share(shared, own, lanes)
         if own.thread:
             continue
         n_usable = 0
         for row in range(1, len(board)):
-            if not _reaches(board, row, order[NUMBER], np.int64(_FOR_EVER)):
+            if not _reaches(board, row, order[NUMBER], signed(_FOR_EVER)):
                 return UNFINISHED
             n_usable += board[row, RESULT]
         if not n_usable:
