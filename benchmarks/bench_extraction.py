@@ -6,6 +6,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+import dask
 import distributed
 import numpy as np
 import pandas as pd
@@ -98,6 +99,11 @@ def two_workers(folder, name, pipeline, n_trials, clients):
 
 
 def cluster(n_workers):
+    # Both clusters stay up, so that they can take turns. Their self-monitoring would use a tenth of
+    # a core, which is free beside one worker, but is taken from two on a machine with two cores.
+    dask.config.set(
+        {"distributed.worker.profile.enabled": False, "distributed.admin.tick.interval": "500ms"}
+    )
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
     return distributed.Client(n_workers=n_workers, set_as_default=False, **options)
@@ -107,7 +113,7 @@ def rows():
     cases = (
         ("`sampen,qse,cse`", ENTROPIES, N_TRIALS, 8 * N_TRIALS),
         ("Curves of F3 and F4", CURVES, N_TRIALS, 6 * N_TRIALS),
-        ("Curves of all 32 channels", ALL_CHANNELS, 1, 4),
+        ("Curves of all 32 channels", ALL_CHANNELS, 1, 8),
     )
     with tempfile.TemporaryDirectory() as name, cluster(1) as one, cluster(2) as two:
         folder = Path(name)
