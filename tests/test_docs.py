@@ -86,6 +86,21 @@ def test_quick_start_from_arrays():
     assert run(blocks("docs/quickstart.md")[3])["trials"].shape == (10, 2, 1280)
 
 
+def test_a_large_study_gives_one_table_on_threads_and_on_a_cluster():
+    distributed = pytest.importorskip("distributed")
+    trials = simulate_emotion_eeg(1, 2, duration=10)
+    info = mne.create_info(trials.ch_names, trials.sfreq, "eeg")
+    for name, trial in zip("ab", trials, strict=True):
+        mne.io.RawArray(trial * 1e-6, info, verbose="error").save(f"{name}_raw.fif")
+    Path("study.csv").write_text("file,subject,label\na_raw.fif,1,calm\nb_raw.fif,1,tense\n")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+    with distributed.LocalCluster(n_workers=1, protocol="tcp", **options) as cluster:
+        code = "\n".join(blocks("docs/scale.md"))
+        names = run(code.replace("tcp://host:8786", cluster.scheduler_address))
+    assert len(names["table"]) == 2
+    pd.testing.assert_frame_equal(names["same_table"], names["table"])
+
+
 def test_the_guides_new_measure_gets_snippets_and_names():
     spread = run(blocks("docs/architecture.md")[0])["LogSpread"](snippet_length=1)
     table = spread.set_output(transform="pandas").fit_transform(Trials([[0, 1, 0, 4]], 2, ["Cz"]))
