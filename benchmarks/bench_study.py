@@ -1,7 +1,7 @@
 """A four-quadrant study of DEAP's size, on simulated EEG.
 
 It runs in a fresh process, with two threads, from the signals to the last table. ``--permutations``
-gives it the default 19 too, which takes several times longer.
+gives it the default 19 too, which more than doubles the time.
 """
 
 from harness import Row, format_time, peak_megabytes, report  # isort: skip
