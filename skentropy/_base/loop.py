@@ -5,7 +5,7 @@ import sys
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from functools import partial
 from itertools import islice
@@ -20,6 +20,7 @@ from .._typing import FloatArray
 from ..trials import Trials
 from ..trials._sources import Place, TrialSource
 from .cache import TrialCache
+from .ordered import in_order
 
 Result: TypeAlias = tuple[FloatArray, ...]
 TrialFunction: TypeAlias = Callable[[FloatArray], Result]
@@ -68,7 +69,7 @@ def share_out(
     *,
     n_jobs: int | None = None,
     progress: str | None = None,
-) -> Iterator[Outcome]:
+) -> Generator[Outcome, None, None]:
     """Yield ``task(item)`` in order, for one item per trial. Items are taken as they are needed."""
     client = getattr(get_active_backend()[0], "client", None)
     # A Dask worker that waited for other workers could wait for ever.
@@ -131,7 +132,7 @@ def _on_joblib(
 ) -> Iterator[list[Outcome]]:
     parallel = Parallel(n_jobs, prefer="threads", return_as="generator", batch_size=1)
     try:
-        yield from parallel(delayed(_run_batch)(task, batch) for batch in batches)
+        yield from in_order(parallel, delayed, ((_run_batch, task, batch) for batch in batches))
     except BrokenExecutor as error:
         raise ChildProcessError(_WORKER_DIED) from error
 

@@ -12,6 +12,7 @@ from sklearn.utils import check_random_state
 from sklearn.utils.parallel import Parallel, delayed
 from tqdm.auto import tqdm
 
+from .._base.ordered import Call, in_order
 from .._checks import check_choice, check_integer
 from ..selection._folds import Folds, can_train
 from ._design import Design, Splitting
@@ -130,14 +131,14 @@ def evaluate(
         inputs["by_subject_centered"] = center_by_subject(X, groups)
     names = None if features is None else list(map(str, features.columns))
 
-    def run(title: str, tasks: Iterable[Any], total: int) -> Iterator[Any]:
-        done = Parallel(n_jobs, return_as="generator")(tasks)
+    def run(title: str, tasks: Iterable[Call], total: int) -> Iterator[Any]:
+        done = in_order(Parallel(n_jobs, return_as="generator"), delayed, tasks)
         return iter(list(tqdm(done, title, total, disable=not (verbose and total), leave=False)))
 
     everything = np.arange(n_rows)
     plan = folds | {"training": [(everything, everything)]}
-    tasks = [
-        delayed(run_fold)(model, inputs[protocol], design, fold, names, protocol == "training")
+    tasks: list[Call] = [
+        (run_fold, model, inputs[protocol], design, fold, names, protocol == "training")
         for protocol in plan
         for fold in plan[protocol]
     ]
@@ -146,14 +147,12 @@ def evaluate(
     selected = _selection_counts(results)
 
     if optimistic and (leaky := _with_all_picks(model, results["stratified"], left_out)):
-        tasks = [delayed(run_fold)(leaky, X, design, fold, None) for fold in folds["stratified"]]
+        tasks = [(run_fold, leaky, X, design, fold, None) for fold in folds["stratified"]]
         results["optimistic"] = list(run("optimistic", tasks, len(tasks)))
 
     tested = [protocol for protocol in folds if protocol in permute]
     null_tasks = (
-        delayed(pooled_accuracy)(
-            model, inputs[protocol], shuffled, splitting.folds(protocol, shuffled)
-        )
+        (pooled_accuracy, model, inputs[protocol], shuffled, splitting.folds(protocol, shuffled))
         for protocol in tested
         for shuffled in shuffles
     )

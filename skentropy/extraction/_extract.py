@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -146,18 +147,19 @@ def _stream(
     outcomes = share_out(
         task, _one_by_one(trials), trials, n_jobs=n_jobs, progress="Features" if verbose else None
     )
-    for position, ((row, *findings), its_warnings) in enumerate(outcomes):
-        if not position:
-            values = np.empty((len(trials), len(row)))
-        if len(row) != values.shape[1]:
-            raise ValueError(
-                f"Trial {trials._name(position)} gives {len(row)} features, but the first gives "
-                f"{values.shape[1]}. Cut the trials to one length with Cropper."
-            )
-        values[position] = row
-        caught += [(trials._numbers[position], warning) for warning in its_warnings]
-        if any(part.any() for part in findings):
-            incomplete[position] = [part.astype(np.int32) for part in findings]
+    with closing(outcomes):
+        for position, ((row, *findings), its_warnings) in enumerate(outcomes):
+            if not position:
+                values = np.empty((len(trials), len(row)))
+            if len(row) != values.shape[1]:
+                raise ValueError(
+                    f"Trial {trials._name(position)} gives {len(row)} features, but the first "
+                    f"gives {values.shape[1]}. Cut the trials to one length with Cropper."
+                )
+            values[position] = row
+            caught += [(trials._numbers[position], warning) for warning in its_warnings]
+            if any(part.any() for part in findings):
+                incomplete[position] = [part.astype(np.int32) for part in findings]
     return values, [*merge(caught), *_undefined(task, trials, incomplete)]
 
 
