@@ -1,12 +1,12 @@
 """What devices and their programs write, one entry each."""
 
 import re
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from .._gathering import ignored_warnings
 from .._typing import FloatArray
 from ._channel_kinds import COUNTER, EEG, ELECTRODE, MOTION, OTHER, TIME, TRIGGER, kind_by_name
 from ._evidence import is_unix_time
@@ -204,5 +204,5 @@ _BOARDS = (
 def board_of(values: np.ndarray) -> Board | None:
     """The board that wrote these columns, each given as a row."""
     values = values.astype(np.float64)
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+    with np.errstate(all="ignore"), ignored_warnings():
         return next((board for board in _BOARDS if board.fits(values)), None)

@@ -5,7 +5,6 @@ SciPy allocates whatever sizes a file claims, and an unknown type code can crash
 
 import math
 import struct
-import warnings
 import zlib
 from collections.abc import Collection
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._gathering import ignored_warnings
 from ._limits import MAX_FILE_BYTES, check_file_size, check_values
 from ._reporting import foreign_parser
 
@@ -34,7 +34,7 @@ def load_nested(
     if check:
         _check_structure(path)
     # It warns of each object, such as a table, that only MATLAB can read.
-    with foreign_parser("a MATLAB file"), warnings.catch_warnings(action="ignore"):
+    with foreign_parser("a MATLAB file"), ignored_warnings():
         # FieldTrip's record of earlier steps can be larger than its data.
         loaded = read_mat(path, names and list(names), ignore_fields=["previous", "#subsystem#"])
     return {name: value for name, value in loaded.items() if not name.startswith("__")}

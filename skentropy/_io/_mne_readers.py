@@ -1,7 +1,6 @@
 """Samples through MNE, from any of its readers."""
 
 import threading
-import warnings
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from operator import attrgetter
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._gathering import gathered_warnings
 from ._readers import Reader, WholeFileReader
 from ._reporting import foreign_parser
 
@@ -93,8 +93,8 @@ def open_listening(function: str, kind: str, path: Path, **arguments: Any) -> tu
     with (
         _opening,
         foreign_parser(kind),
-        warnings.catch_warnings(record=True, action="always") as caught,
+        gathered_warnings() as caught,
         mne.utils.catch_logging(),
     ):
         opened = attrgetter(function)(mne)(path, verbose="warning", **arguments)
-    return opened, [" ".join(str(warning.message).split()) for warning in caught]
+    return opened, [" ".join(str(each.warning).split()) for each in caught]

@@ -4,13 +4,13 @@ import datetime
 import io
 import math
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .._gathering import ignored_warnings
 from ._delimited import detect_encoding, lines, split, split_unit, tidy
 from ._limits import MAX_MANIFEST_BYTES, check_file_size
 from ._numbers import decimal_mark, is_number, parse_number
@@ -81,7 +81,7 @@ def workbook_rows(path: Path) -> list[list[_Row]]:
     check_file_size(path, MAX_MANIFEST_BYTES)
     with open(path, "rb") as file:
         is_zip = file.read(2) == b"PK"
-    with foreign_parser("an Excel workbook"), warnings.catch_warnings(action="ignore"):
+    with foreign_parser("an Excel workbook"), ignored_warnings():
         return _xlsx_rows(path) if is_zip else _xls_rows(path)
 
 

@@ -3,7 +3,6 @@
 import gzip
 import logging
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -13,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._gathering import ignored_warnings
 from .._messages import Argument, Message
 from .._text import listing
 from .._typing import FloatArray
@@ -99,7 +99,7 @@ def _listening() -> Iterator[list[str]]:
         return False
 
     logger = logging.getLogger("pyxdf.pyxdf")
-    with _parsing, foreign_parser("XDF"), warnings.catch_warnings(action="ignore"):
+    with _parsing, foreign_parser("XDF"), ignored_warnings():
         logger.addFilter(keep)
         try:
             yield errors

@@ -21,6 +21,6 @@ from ._one_trial import announce_findings, transform_one, warn_of_long_work
 from ._ordered import Call, in_order, return_as
 from ._signal_step import SignalStep
 from ._snippets import cut_snippets, floor_samples, snippet_starts
-from ._warnings import Caught, gathered_warnings, merge
+from ._warnings import merge
 
 __all__ = ["ChannelFeature", "Feature"]

@@ -17,6 +17,7 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs
 from joblib.parallel import get_active_backend
 
+from .._gathering import gathered_warnings
 from .._messages import warn
 from .._progress import is_paced
 from .._typing import FloatArray
@@ -25,7 +26,6 @@ from ._cache import ProcessCache, TrialCache
 from ._meter import Meter, Metered
 from ._ordered import in_order, return_as
 from ._siblings import has_siblings
-from ._warnings import gathered_warnings
 
 Result: TypeAlias = tuple[FloatArray, ...]
 # Of a trial's samples, or of its Signal if it is marked with takes_signal.

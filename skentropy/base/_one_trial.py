@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.pipeline import FeatureUnion, Pipeline
 
+from .._gathering import gathered_warnings
 from .._messages import joined, message_of, warn
 from .._typing import FloatArray
 from ..trials import Trials
@@ -14,7 +15,6 @@ from ._chains import leaves
 from ._feature import Feature
 from ._findings import Findings
 from ._loop import Result
-from ._warnings import gathered_warnings
 
 _N_FINDINGS = len(Findings._fields)
 

@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 from joblib.parallel import get_active_backend
 
+from .._gathering import around_threads
 from .._progress import CalledOff, called_off_when, stop_if_unwanted
 
 Call: TypeAlias = tuple[Any, ...]  # a function, then its arguments
@@ -34,17 +35,18 @@ def in_order(parallel: Any, delayed: Callable[..., Any], calls: Iterable[Call]) 
     runner, caller = _Runner(), threading.current_thread()
     wanted = takewhile(lambda task: task[0] <= runner.last_wanted, enumerate(calls))
     outcomes: Iterable[Any] = ()
-    try:
-        outcomes = parallel(delayed(runner.run)(position, *call) for position, call in wanted)
-        for outcome in outcomes:
-            if isinstance(outcome, _Failure):
-                raise outcome.with_origin()
-            yield outcome
-    finally:
-        runner.last_wanted = -1
-        # The garbage collector may get here in a worker or at exit, where the wait would not end.
-        if threading.current_thread() is caller and not sys.is_finalizing():
-            deque(outcomes, maxlen=0)
+    with around_threads():
+        try:
+            outcomes = parallel(delayed(runner.run)(position, *call) for position, call in wanted)
+            for outcome in outcomes:
+                if isinstance(outcome, _Failure):
+                    raise outcome.with_origin()
+                yield outcome
+        finally:
+            runner.last_wanted = -1
+            # The garbage collector may get here in a worker or at exit, and would wait for ever.
+            if threading.current_thread() is caller and not sys.is_finalizing():
+                deque(outcomes, maxlen=0)
 
 
 class _WorkerTraceback(Exception):

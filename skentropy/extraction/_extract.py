@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._gathering import Caught
 from .._messages import warn
 from .._text import listing
 from .._typing import FloatArray
 from ..base import (
-    Caught,
     Result,
     TrialCache,
     UncacheableError,

@@ -10,11 +10,11 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._gathering import gathered_warnings
 from ..base import (
     Feature,
     SignalStep,
     fit_without_computing,
-    gathered_warnings,
     in_sequence,
     is_deferred,
     is_per_trial,

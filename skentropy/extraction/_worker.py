@@ -6,9 +6,10 @@ import xxhash
 from joblib import parallel_config
 from sklearn.pipeline import Pipeline
 
+from .._gathering import Caught, gathered_warnings
 from .._memo import streaming
 from .._typing import FloatArray
-from ..base import Caught, Result, TrialCache, gathered_warnings, transform_one, try_to_store
+from ..base import Result, TrialCache, transform_one, try_to_store
 from ..trials import Signal, Trials, TrialSource, place_of, replaced, sources_of
 
 

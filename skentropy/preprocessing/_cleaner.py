@@ -6,7 +6,6 @@ The weights are small, and are applied when a trial is read. No weight comes fro
 and a channel is marked wherever a damaged one is mixed into it.
 """
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -14,6 +13,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from .._gathering import ignored_warnings
 from .._messages import warn
 from .._text import named
 from .._typing import FloatArray
@@ -210,8 +210,7 @@ def _find_and_subtract(signal: Signal, finder: partial[Result]) -> Signal:
 def quiet_mne() -> Iterator[None]:
     import mne
 
-    with mne.use_log_level("error"), warnings.catch_warnings():
-        # Gaussian background has no best rotation, so FastICA never settles there. The artefacts,
-        # which are far from Gaussian, are found in its first steps.
-        warnings.filterwarnings("ignore", "FastICA did not converge")
+    # Gaussian background has no best rotation, so FastICA never settles there. The artefacts,
+    # which are far from Gaussian, are found in its first steps.
+    with mne.use_log_level("error"), ignored_warnings("FastICA did not converge"):
         yield

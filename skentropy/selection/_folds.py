@@ -1,6 +1,5 @@
 """Folds as plain lists of row numbers, shared by the selector and by the evaluation."""
 
-import warnings
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -10,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.model_selection import GroupKFold, StratifiedGroupKFold, StratifiedKFold
 
+from .._gathering import ignored_warnings
 from .._typing import IntArray
 
 Folds: TypeAlias = list[tuple[IntArray, IntArray]]
@@ -53,8 +53,7 @@ def list_folds(splits: Iterable[Any], n_trials: int) -> Folds:
 def stratified_folds(y: IntArray, n_folds: int, seed: int | None = None) -> Folds:
     """Folds with the classes in proportion, even if a class is too small to be in all of them."""
     splitter = StratifiedKFold(n_folds, shuffle=seed is not None, random_state=seed)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The least populated class")
+    with ignored_warnings("The least populated class"):
         return list(splitter.split(y, y))
 
 
@@ -78,8 +77,7 @@ def _share_out_groups(counts: tuple[tuple[int, ...], ...], n_folds: int) -> IntA
     groups, y = np.repeat(np.indices(np.shape(counts)).reshape(2, -1), np.ravel(counts), axis=1)
     tests = []
     if np.bincount(y).max() >= n_folds:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The least populated class")
+        with ignored_warnings("The least populated class"):
             tests = [test for _, test in StratifiedGroupKFold(n_folds).split(y, y, groups)]
     if not (tests and all(map(len, tests))):
         tests = [test for _, test in GroupKFold(n_folds).split(y, y, groups)]

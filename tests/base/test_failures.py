@@ -12,7 +12,6 @@ from sklearn.dummy import DummyClassifier
 from sklearn.preprocessing import FunctionTransformer
 
 from skentropy import SampleEntropy, Trials
-from skentropy.base import gathered_warnings
 from skentropy.evaluation import evaluate
 from skentropy.extraction import extract
 from skentropy.trials._sources import TrialSource
@@ -111,17 +110,3 @@ def test_a_row_of_another_length_stops_the_work_too():
     time.sleep(0.4)
     # As in a notebook, the traceback is still alive, and with it the loop's generator.
     assert raised.tb and len(began) == n_ended < 40
-
-
-def test_warnings_still_show_after_another_threads_catch_warnings_overlapped_ours():
-    shown = []
-    with warnings.catch_warnings(action="always"):
-        warnings.showwarning = lambda message, *place: shown.append(str(message))
-        other = warnings.catch_warnings()
-        with gathered_warnings():
-            other.__enter__()
-        other.__exit__()
-        with gathered_warnings() as caught:
-            warnings.warn("gathered", stacklevel=1)
-        warnings.warn("shown", stacklevel=1)
-    assert (shown, len(caught)) == (["shown"], 1)

@@ -1,6 +1,5 @@
 """Linear mixed models through statsmodels, with failure reported rather than hidden."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -10,6 +9,7 @@ import numpy as np
 from scipy import stats
 from sklearn.exceptions import ConvergenceWarning
 
+from ..._gathering import ignored_warnings
 from ..._typing import FloatArray
 from .._tables import warn
 
@@ -63,9 +63,8 @@ def fit_mixed(
     unit = residuals.std()
     result = None
     if unit > 1e-11 * np.abs(response).max():
-        with warnings.catch_warnings():
-            # statsmodels also warns of each retry and of any small variance. Its flag decides.
-            warnings.simplefilter("ignore")
+        # statsmodels also warns of each retry and of any small variance. Its flag decides.
+        with ignored_warnings():
             try:
                 model = _model_class()(residuals / unit, fixed, groups, random, spec)
                 result = model.fit(reml=reml, method=["lbfgs"] * _ATTEMPTS, maxiter=_MAX_ITERATIONS)

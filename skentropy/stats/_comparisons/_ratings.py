@@ -1,6 +1,5 @@
 """Ratings that other people gave to the same stimuli: among themselves, and against entropy."""
 
-import warnings
 from itertools import combinations
 from typing import Any
 
@@ -10,6 +9,7 @@ from scipy import stats
 from sklearn.exceptions import ConvergenceWarning
 
 from ..._checks import check_integer
+from ..._gathering import ignored_warnings
 from ..._text import listing
 from ..._typing import FloatArray
 from .._docs import fill_doc
@@ -241,8 +241,7 @@ def _gee(
     design = np.column_stack([np.ones(len(rating)), stats.zscore(rating)])
     unit = response.std() / rating.std()
     structure = Exchangeable() if len(subjects) > subjects.max() + 3 else Independence()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with ignored_warnings():
         try:
             model = GEE(stats.zscore(response), design, subjects, cov_struct=structure)
             result = model.fit(cov_type=covariance)

@@ -8,8 +8,8 @@ import pandas as pd
 from sklearn.base import clone
 
 from ..._design import SOURCE_TRIAL, read_times
+from ..._gathering import gathered_warnings
 from ..._typing import BoolArray, FloatArray, IntArray
-from ...base import gathered_warnings
 from ...features import CrossSampleEntropyMatrix
 from ...trials import ArraySource, Damage, Signal, Trials, as_trials, part_of, replaced, signal_of
 from .._comparisons import first_coefficient_test

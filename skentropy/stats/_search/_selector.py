@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from ... import _messages
 from ..._checks import check_choice, check_integer, check_positive
 from ..._exceptions import DamageWarning, UndefinedEntropyWarning
+from ..._gathering import gathered_warnings
 from ..._text import named
 from ..._typing import FloatArray, Folder
-from ...base import gathered_warnings
 from ...features import Part
 from ...preprocessing import ChannelSelector
 from ...trials import Trials, signal_of
