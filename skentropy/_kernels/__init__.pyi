@@ -34,6 +34,7 @@ from .svm import SECOND as SECOND
 from .svm import TIE as TIE
 from .svm import Problem as Problem
 from .svm import bound_hits as bound_hits
+from .template_matches import EACH_M as EACH_M
 from .template_matches import count_cross_matches as count_cross_matches
 from .template_matches import count_one_signal as count_one_signal
 from .template_matches import count_self_matches as count_self_matches

@@ -8,9 +8,11 @@ those of ``abs(a - b) <= tolerance``.
 
 Every pair is visited, so long signals are better served by ``match_cells.py``. So are those with
 many rows in doubt, as when the tolerance is a multiple of the data's step: their count is −1.
+
+With ``EACH_M`` in place of m, one scan gives the two counts for each of m = 1, 2 and 3.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,8 +30,10 @@ from .match_rows import (
 )
 from .moments import row_moments
 from .monitor import interrupted
-from .simd import aligned_empty, load, popcount, repeat, store
+from .simd import aligned_empty, load, popcount, reinterpret, repeat, store, total
 
+EACH_M, _LARGEST_OF_EACH = 0, 3
+_MOST_COUNTS = 2 * _LARGEST_OF_EACH
 _GIVEN_UP = -1
 # Comparing so many words for each sample costs about as much as the way of long signals.
 _DOUBTS_PER_SAMPLE = 24
@@ -44,6 +48,7 @@ class _Words(NamedTuple):
 
     firsts: IntArray  # each word's first sample, in the signals end to end
     sizes: IntArray
+    owned: IntArray  # the bits of its samples that the word before does not hold too
     values: FloatArray
     digits: Digits
     table: Bitsets
@@ -52,8 +57,18 @@ class _Words(NamedTuple):
 
 
 @inline
+def _largest(m: int) -> int:
+    return _LARGEST_OF_EACH if m == EACH_M else m
+
+
+@inline
+def _n_counts(m: int) -> int:
+    return _MOST_COUNTS if m == EACH_M else 2
+
+
+@inline
 def _suits_bitsets(n_times: int, m: int, delay: int) -> bool:
-    return m <= _LARGEST_M and n_times // delay >= m + _SHORTEST_RUN
+    return m <= _LARGEST_M and n_times // delay >= _largest(m) + _SHORTEST_RUN
 
 
 @kernel
@@ -61,7 +76,7 @@ def _count_plainly(
     x: FloatArray, y: FloatArray, m: int, delay: int, tolerance: float, same: bool
 ) -> tuple[int, int]:
     n_templates = len(x) - m * delay
-    if n_templates > _MOST_PLAIN_TEMPLATES:
+    if n_templates > _MOST_PLAIN_TEMPLATES or m == EACH_M:
         return _GIVEN_UP, _GIVEN_UP
     longer = shorter = 0
     for i in range(n_templates):
@@ -81,20 +96,22 @@ def _count_plainly(
 
 @kernel
 def _lay_out(n_signals: int, n_times: int, m: int, delay: int) -> _Words:
-    m = min(m, _LARGEST_M)
+    m = min(_largest(m), _LARGEST_M)
     most = n_signals * (n_times // (BITS - m) + delay)
-    spans, count = np.empty(2 * most, np.int64), 0
+    spans, count = np.empty(3 * most + WORDS, np.int64), 0
+    firsts, sizes, owned = spans[:most], spans[most:], spans[2 * most :]
     for signal in range(n_signals):
         for phase in range(delay):
             run = (n_times - phase + delay - 1) // delay
             for start in range(0, run - m, BITS - m):
-                spans[count] = signal * n_times + phase + start * delay
-                spans[most + count] = min(BITS, run - start)
+                firsts[count] = signal * n_times + phase + start * delay
+                sizes[count] = min(BITS, run - start)
+                owned[count] = -1 << BITS - sizes[count] + m if start else -1
                 count += 1
-    bitsets = aligned_empty(TABLE_SIZE + (_LARGEST_M + 2) * WORDS, np.uint64)
-    state, counts = bitsets[TABLE_SIZE:], bitsets[-2 * WORDS :]
+    bitsets = aligned_empty(TABLE_SIZE + (_LARGEST_M + _MOST_COUNTS) * WORDS, np.uint64)
+    state, counts = bitsets[TABLE_SIZE:], bitsets[-_MOST_COUNTS * WORDS :]
     values, digits = np.empty(count * BITS), np.empty((3, count * BITS), np.uint16)
-    return _Words(spans[:count], spans[most : most + count], values, digits, bitsets, state, counts)
+    return _Words(firsts[:count], sizes[:count], owned, values, digits, bitsets, state, counts)
 
 
 @kernel
@@ -123,7 +140,7 @@ def _scan_for(words: _Words, block: int, first: int, stop: int, m: int, toleranc
     ``words.counts`` receives eight counts for length m + 1, then eight for length m. Returns the
     number of words that were in doubt.
     """
-    _, sizes, values, digits, table, state, counts = words
+    _, sizes, _, values, digits, table, state, counts = words
     nothing = repeat(np.uint64(0), WORDS)
     longer = shorter = nothing
     n_doubts = 0
@@ -152,9 +169,41 @@ def _scan_for(words: _Words, block: int, first: int, stop: int, m: int, toleranc
     return n_doubts
 
 
+@kernel_with(forceinline=True)
+def _scan_for_each(words: _Words, block: int, first: int, stop: int, tolerance: float) -> int:
+    """The same for ``EACH_M``.
+
+    A short template may lie in two words. It counts in the one that owns its last sample.
+    """
+    _, sizes, owned, values, digits, table, _, counts = words
+    columns = reinterpret(load(owned, block, WORDS), np.uint64)
+    nothing = repeat(np.uint64(0), WORDS)
+    longer_1 = shorter_1 = longer_2 = shorter_2 = longer_3 = shorter_3 = nothing
+    n_doubts = 0
+    for word in range(first, stop):
+        one = two = three = nothing
+        rows = owned[word] >> BITS - sizes[word]
+        for slot in range((word + 1) * BITS - sizes[word], (word + 1) * BITS):
+            row, n_compared = match_row(table, digits, values, block, np.uint64(slot), tolerance)
+            n_doubts += n_compared
+            if rows & 1:
+                shorter_1 += popcount(one & columns)
+                longer_1 += popcount(one & columns & row)
+                shorter_2 += popcount(two & columns)
+                longer_2 += popcount(two & columns & row)
+                shorter_3 += popcount(three)
+                longer_3 += popcount(three & row)
+            one, two, three, rows = row << 1, (one & row) << 1, (two & row) << 1, rows >> 1
+    for k, sums in enumerate((longer_1, shorter_1, longer_2, shorter_2, longer_3, shorter_3)):
+        store(counts, k * WORDS, sums)
+    return n_doubts
+
+
 @kernel
 def _scan(words: _Words, block: int, first: int, stop: int, m: int, tolerance: float) -> int:
-    """The same, with a loop of its own compiled for each usual m."""
+    """Either, with a loop of its own compiled for each usual m."""
+    if m == EACH_M:
+        return _scan_for_each(words, block, first, stop, tolerance)
     if m == 1:
         return _scan_for(words, block, first, stop, any_int(1), tolerance)
     if m == 2:
@@ -166,15 +215,15 @@ def _scan(words: _Words, block: int, first: int, stop: int, m: int, tolerance: f
 
 @kernel
 def _count_within(
-    words: _Words, x: FloatArray, m: int, delay: int, tolerance: float
-) -> tuple[int, int]:
+    words: _Words, x: FloatArray, m: int, delay: int, tolerance: float, result: IntArray
+) -> None:
+    """Write the counts in ``result``, which holds zeros."""
     if np.isnan(tolerance):
-        return 0, 0
+        return
     if not _suits_bitsets(len(x), m, delay):
-        return _count_plainly(x, x, m, delay, tolerance, any_bool(True))
+        result[0], result[1] = _count_plainly(x, x, m, delay, tolerance, any_bool(True))
+        return
     n_cells, n_words = _enter(words, x, delay, tolerance), len(words.sizes)
-    longer: Any = m * delay - len(x)  # each template will match itself
-    shorter = longer
     n_doubts = 0
     for block in range(0, n_words, WORDS):
         fill_table(words.digits, words.sizes, block, n_cells, words.table)
@@ -183,12 +232,14 @@ def _count_within(
         for weight in range(1, 3):
             first, stop = (block, later) if weight == 1 else (later, n_words)
             n_doubts += _scan(words, block, first, stop, m, tolerance)
-            for word in range(WORDS):
-                longer += weight * np.int64(words.counts[word])
-                shorter += weight * np.int64(words.counts[WORDS + word])
+            for k in range(len(result)):
+                result[k] += weight * np.int64(total(load(words.counts, k * WORDS, WORDS)))
         if n_doubts > _DOUBTS_PER_SAMPLE * len(x):
-            return _GIVEN_UP, _GIVEN_UP
-    return longer // 2, shorter // 2
+            result[0] = result[1] = _GIVEN_UP
+            return
+    for k in range(len(result)):
+        n_templates = len(x) - (k // 2 + 1 if m == EACH_M else m) * delay  # each matched itself
+        result[k] = (result[k] - n_templates) // 2
 
 
 @kernel
@@ -197,12 +248,12 @@ def count_self_matches(
 ) -> IntArray:
     """For each row, the pairs of templates that match at length m + 1 and at length m.
 
-    Returns ``(2, n_signals)``. A row whose tolerance is NaN has no matches.
+    Returns ``(n_signals, 2)``. A row whose tolerance is NaN has no matches.
     """
-    result = np.empty((2, len(signals)), np.int64)
+    result = np.zeros((len(signals), _n_counts(m)), np.int64)
     words = _lay_out(any_int(1), signals.shape[1], m, delay)
     for i in range(len(signals)):
-        result[0, i], result[1, i] = _count_within(words, signals[i], m, delay, tolerances[i])
+        _count_within(words, signals[i], m, delay, tolerances[i], result[i])
         if interrupted(monitor, 1.0):
             break
     return result
@@ -215,9 +266,9 @@ def count_one_signal(
     """The two counts and the tolerance of one row, in one call. NaN or inf gives no matches."""
     moments = row_moments(signal, ddof)
     tolerance = r if is_absolute and np.isfinite(moments[0, 0]) else r * moments[1, 0]
-    words = _lay_out(any_int(1), signal.shape[1], m, delay)
-    longer, shorter = _count_within(words, signal[0], m, delay, tolerance)
-    return longer, shorter, tolerance
+    words, counts = _lay_out(any_int(1), signal.shape[1], m, delay), np.zeros(2, np.int64)
+    _count_within(words, signal[0], m, delay, tolerance, counts)
+    return counts[0], counts[1], tolerance
 
 
 @kernel
@@ -230,7 +281,7 @@ def _count_between(
     result: IntArray,
     monitor: FloatArray,
 ) -> None:
-    """Add each pair's two counts to its row of ``result``."""
+    """Add each pair's counts to its row of ``result``."""
     n_signals, n_times = signals.shape
     n_cells = _enter(words, signals.reshape(-1), delay, tolerance)
     each, n_doubts = len(words.sizes) // n_signals, 0
@@ -242,8 +293,12 @@ def _count_between(
             a, n_earlier = owner, min(WORDS, b * each - block)
             for word in range(n_earlier):
                 a += block + word == (a + 1) * each
-                result[_pair(a, b, n_signals), 0] += np.int64(words.counts[word])
-                result[_pair(a, b, n_signals), 1] += np.int64(words.counts[WORDS + word])
+                pair = _pair(a, b, n_signals)
+                result[pair, 0] += np.int64(words.counts[word])
+                result[pair, 1] += np.int64(words.counts[WORDS + word])
+                if m == EACH_M:
+                    for k in range(2, _MOST_COUNTS):
+                        result[pair, k] += np.int64(words.counts[k * WORDS + word])
             if interrupted(monitor, n_earlier / each):
                 return
         if n_doubts > _DOUBTS_PER_SAMPLE * 2 * n_times * len(result):
@@ -262,7 +317,7 @@ def count_cross_matches(
     pair is reported to the monitor as one signal.
     """
     n_groups, n_signals, n_times = groups.shape
-    result = np.zeros((n_groups, n_signals * (n_signals - 1) // 2, 2), np.int64)
+    result = np.zeros((n_groups, n_signals * (n_signals - 1) // 2, _n_counts(m)), np.int64)
     words = _lay_out(n_signals, n_times, m, delay)
     for group in range(n_groups):
         signals, own = groups[group], result[group]

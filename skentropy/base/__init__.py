@@ -17,6 +17,7 @@ from ._findings import Findings, describe_damage
 from ._keys import UncacheableError, describe
 from ._loop import Result, map_trials, share_out, try_to_store
 from ._measuring import SHORTEST_STRETCH
+from ._next_m import CountingFeature
 from ._one_trial import announce_findings, transform_one, warn_of_long_work
 from ._ordered import Call, in_order, return_as
 from ._signal_step import SignalStep

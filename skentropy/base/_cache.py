@@ -8,7 +8,7 @@ import contextlib
 import math
 import os
 import uuid
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import xxhash
@@ -77,9 +77,8 @@ class TrialCache:
         body = np.concatenate(parts, dtype=_NUMBER).data
         path = os.path.join(self._entries, fingerprint.hex())
         draft = f"{path}.{uuid.uuid4().hex}.tmp"
-        os.makedirs(self._entries, exist_ok=True)
         try:
-            with open(draft, "wb") as file:
+            with self._create(draft) as file:
                 file.write(self._checksum(fingerprint, body))
                 file.write(body)
             os.replace(draft, path)
@@ -87,6 +86,16 @@ class TrialCache:
             with contextlib.suppress(OSError):
                 os.unlink(draft)
             raise
+
+    def _create(self, path: str) -> BinaryIO:
+        try:
+            return open(path, "wb")
+        except FileNotFoundError:
+            self._make_folder()
+            return open(path, "wb")
+
+    def _make_folder(self) -> None:
+        os.makedirs(self._entries, exist_ok=True)
 
     def _checksum(self, fingerprint: bytes, body: Any) -> bytes:
         # With the name inside, an entry that was copied over another is damaged too.

@@ -257,14 +257,14 @@ class TrialTransformer(TransformerMixin, BaseEstimator):
 
     def _map(self, function: TrialFunction, trials: Trials, key: Any) -> Iterator[Result]:
         """Run ``function`` on each trial. ``key`` holds all else that decides its result."""
-        return map_trials(
-            function,
-            trials,
-            n_jobs=getattr(self, "n_jobs", None),
-            cache=self._cache_for(key),
-            progress=type(self).__name__ if getattr(self, "verbose", False) else None,
-            may_warn=states_version(self),
-        )
+        return map_trials(function, trials, cache=self._cache_for(key), **self._loop_options())
+
+    def _loop_options(self) -> dict[str, Any]:
+        return {
+            "n_jobs": getattr(self, "n_jobs", None),
+            "progress": type(self).__name__ if getattr(self, "verbose", False) else None,
+            "may_warn": states_version(self),
+        }
 
     def _cache_for(self, key: Any) -> Cache | None:
         name, memory = type(self).__name__, getattr(self, "memory", None)

@@ -265,11 +265,17 @@ class Feature(TrialTransformer):
         task = partial(self._measure_trial, window=window)
         return list(self._map(task, trials, self._key(f"window {window}")))
 
+    def _whole_key(self) -> Any:
+        return self._key("window None")
+
+    def _whole_results(self, trials: Trials) -> list[Result]:
+        return list(self._map(self._measure_trial, trials, self._whole_key()))
+
     def _table(self, trials: Trials, is_fit: bool = False) -> Any:
         if not is_fit or self._span() is None:  # or else the fit has just checked
             self._check_lengths(trials)
         warn_if_long(self, trials.lengths, getattr(self, "n_jobs", None))
-        results = list(self._map(self._measure_trial, trials, self._key("window None")))
+        results = self._whole_results(trials)
         if is_fit:
             self._amplitude = typical([result[1] for result in results])
         values = np.concatenate(self._announce(trials, results))

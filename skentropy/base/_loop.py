@@ -1,7 +1,6 @@
 """The one loop over trials, with its cache, workers and progress bar."""
 
 import math
-import random
 import sys
 import time
 import warnings
@@ -25,12 +24,13 @@ from ..trials import Place, Trials, TrialSource, call, place_of, sources_of
 from ._cache import ProcessCache, TrialCache
 from ._meter import Meter, Metered
 from ._ordered import in_order, return_as
-from ._siblings import has_siblings
+from ._siblings import has_siblings, remoteness
 
 Result: TypeAlias = tuple[FloatArray, ...]
 # Of a trial's samples, or of its Signal if it is marked with takes_signal.
 TrialFunction: TypeAlias = Callable[..., Result]
 Cache: TypeAlias = TrialCache | ProcessCache
+Work: TypeAlias = tuple[TrialSource, Place]
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
@@ -77,7 +77,7 @@ def map_trials(
     )
     first_failure = None
     is_shared = cache is not None and has_siblings()
-    for result, failure in _in_random_order(run, work) if is_shared else run(work):
+    for result, failure in _in_own_order(run, work) if is_shared else run(work):
         first_failure = first_failure or failure
         yield result
     if first_failure:
@@ -149,11 +149,11 @@ def _all_in_the_process(cache: Cache | None, trials: Trials) -> list[Result] | N
     return results
 
 
-def _in_random_order(
-    run: Callable[[list[Item]], Iterable[Outcome]], work: list[Item]
+def _in_own_order(
+    run: Callable[[list[Work]], Iterable[Outcome]], work: list[Work]
 ) -> Iterable[Outcome]:
     """So that workers who need the same trials at once each compute only some of them."""
-    order = random.Random().sample(range(len(work)), len(work))
+    order = sorted(range(len(work)), key=lambda position: remoteness(work[position][0]))
     try:
         outcomes = dict(zip(order, run([work[position] for position in order]), strict=True))
     except Exception:
@@ -162,7 +162,7 @@ def _in_random_order(
 
 
 def _run(
-    function: TrialFunction, cache: Cache | None, may_warn: bool, item: tuple[TrialSource, Place]
+    function: TrialFunction, cache: Cache | None, may_warn: bool, item: Work
 ) -> tuple[Result, str | None]:
     source, place = item
     with place.naming():

@@ -7,6 +7,8 @@ results to each other through a private temporary folder, and take the trials in
 import multiprocessing
 import multiprocessing.util
 import os
+import random
+import re
 import shutil
 import tempfile
 from contextlib import suppress
@@ -16,16 +18,37 @@ import xxhash
 
 from .._memo import memo
 from .._typing import FloatArray
+from ..trials import TrialSource
 from ._cache import ProcessCache, TrialCache
 
 _LARGEST_SHARED = 2**16  # bytes
 _DISK_BLOCK = 4096
+_GOLDEN_RATIO = (5**0.5 - 1) / 2  # its multiples spread evenly, however many are taken
 _SHARED_MEMORY, _ROOM_TO_SPARE = "/dev/shm", 2**31  # as joblib chooses
 
 
 def has_siblings() -> bool:
     """Whether this process is one of joblib's workers."""
     return multiprocessing.current_process().name.startswith("LokyProcess")
+
+
+def remoteness(source: TrialSource) -> float:
+    """How late this worker should turn to a trial.
+
+    Trials and workers have fixed places on a circle. So a worker computes much the same trials at
+    each grid point, and has to filter and keep only those.
+    """
+    if not source.in_memory:  # its fingerprint would have to be read
+        return random.random()
+    own = int(re.findall(r"\d+", f"0 {multiprocessing.current_process().name}")[-1])
+    place = int.from_bytes(source.fingerprint()[:4]) / 2**32
+    return abs((place - own * _GOLDEN_RATIO) % 1 - 0.5)
+
+
+class _PrivateCache(TrialCache):
+    def _make_folder(self) -> None:
+        os.makedirs(self.folder, mode=0o700, exist_ok=True)
+        super()._make_folder()
 
 
 class SiblingCache(ProcessCache):
@@ -36,7 +59,7 @@ class SiblingCache(ProcessCache):
     def __init__(self, key: str) -> None:
         super().__init__(key)
         folder = _folder()
-        self._shared = None if folder is None else TrialCache(folder, key)
+        self._shared = None if folder is None else _PrivateCache(folder, key)
 
     def load(self, fingerprint: bytes) -> tuple[FloatArray, ...] | None:
         arrays = super().load(fingerprint)
@@ -55,7 +78,6 @@ class SiblingCache(ProcessCache):
             if SiblingCache._n_bytes_written > memo.limit:
                 SiblingCache._n_bytes_written = 0
                 shutil.rmtree(self._shared.folder, ignore_errors=True)
-            os.makedirs(self._shared.folder, mode=0o700, exist_ok=True)
             self._shared.store(fingerprint, arrays)
 
 

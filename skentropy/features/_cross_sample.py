@@ -5,11 +5,12 @@ from functools import partial
 
 from .._arrays import zscore
 from .._typing import FloatArray, Folder
+from ..base import CountingFeature
 from ..measures import Core, check_ddof, scored_pair_entropies
 from ._function import PairFeature
 
 
-class CrossSampleEntropyMatrix(PairFeature):
+class CrossSampleEntropyMatrix(CountingFeature, PairFeature):
     """Cross-sample entropy (cross-SampEn) of each two channels, a measure of their asynchrony.
 
     Each channel is z-scored over the whole trial before it is cut into snippets. Each pair is one

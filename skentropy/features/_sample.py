@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from .._typing import Folder
+from ..base import CountingFeature
 from ..measures import quadratic_sample_entropy, sample_entropy
 from ._function import FunctionFeature
 
 
-class SampleEntropy(FunctionFeature):
+class SampleEntropy(CountingFeature, FunctionFeature):
     """Sample entropy (SampEn) of each channel, a measure of irregularity.
 
     See :func:`~skentropy.measures.sample_entropy`.
@@ -77,7 +78,7 @@ class SampleEntropy(FunctionFeature):
         self.memory = memory
 
 
-class QuadraticSampleEntropy(FunctionFeature):
+class QuadraticSampleEntropy(CountingFeature, FunctionFeature):
     """Quadratic sample entropy (QSE) of each channel: SampEn + ln(2 × the absolute tolerance).
 
     It follows the amplitude, and so depends on the unit. Do not z-score the signals first.

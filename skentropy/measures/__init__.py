@@ -28,6 +28,7 @@ from ._pairs import in_pairs, pair_indices
 from ._parzen import renyi_core, renyi_entropy, shannon_core, shannon_entropy
 from ._patterns import dispersion_entropy, permutation_entropy
 from ._sample import quadratic_sample_entropy, sample_entropy
+from ._shared_counts import SHARED_M, NotCounted, sharing_counts
 from ._spectra import LEAST_SAMPLES, band_area, check_band, power_spectrum
 from ._spectral import spectral_entropy
 from ._svd import svd_entropy

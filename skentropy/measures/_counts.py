@@ -1,12 +1,14 @@
 """Counts of matching templates, by whichever way suits the job. All ways give the same counts."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from .. import _kernels
 from .._progress import paced
 from .._typing import FloatArray, IntArray
+from ._shared_counts import refuse_ahead, shared_scan
 
 # Up to this length, visiting every pair is quicker than sorting the templates into cells.
 _LONGEST_SHORT = 24_000
@@ -23,14 +25,10 @@ def self_matches(rows: FloatArray, m: int, delay: int, tolerances: FloatArray) -
     n_rows, n_times = rows.shape
     in_numpy = _kernels.should_stand_in("count_self_matches", n_rows * _numpy_seconds(n_times) / 2)
     if in_numpy or n_times > _LONGEST_SHORT:
+        refuse_ahead(m)
         counts = np.tile(np.where(np.isnan(tolerances), 0, _UNCOUNTED), (2, 1))
     else:
-        counts = _kernels.watched(
-            _kernels.count_self_matches,
-            *(rows, m, delay, tolerances),
-            n_signals=n_rows,
-            seconds=n_rows * _kernel_seconds(n_times, m),
-        )
+        counts = _scan(_kernels.count_self_matches, rows, m, delay, tolerances, n_rows).T
     for row in paced(np.flatnonzero(counts[0] == _UNCOUNTED)):
         count = count_with_numpy if in_numpy else _kernels.count_in_cells
         counts[:, row] = count(rows[row], None, m, delay, float(tolerances[row]))
@@ -46,14 +44,10 @@ def cross_matches(groups: FloatArray, m: int, delay: int, tolerance: float) -> I
     n_pairs = n_groups * math.comb(n_signals, 2)
     in_numpy = _kernels.should_stand_in("count_cross_matches", n_pairs * _numpy_seconds(n_times))
     if in_numpy or n_times > _LONGEST_SHORT:
+        refuse_ahead(m)
         counts = np.full((n_groups, math.comb(n_signals, 2), 2), _UNCOUNTED)
     else:
-        counts = _kernels.watched(
-            _kernels.count_cross_matches,
-            *(groups, m, delay, tolerance),
-            n_signals=n_pairs,
-            seconds=n_pairs * _kernel_seconds(n_times, m),
-        )
+        counts = _scan(_kernels.count_cross_matches, groups, m, delay, tolerance, n_pairs)
     if len(left := np.argwhere(counts[..., 0] == _UNCOUNTED)):
         count = count_with_numpy if in_numpy else _kernels.count_in_cells
         first, second = np.triu_indices(n_signals, 1)
@@ -61,6 +55,24 @@ def cross_matches(groups: FloatArray, m: int, delay: int, tolerance: float) -> I
             x, y = groups[group, first[pair]], groups[group, second[pair]]
             counts[group, pair] = count(x, y, m, delay, tolerance)
     return counts.transpose(2, 0, 1)
+
+
+def _scan(
+    kernel: Any, signals: FloatArray, m: int, delay: int, tolerance: Any, n_results: int
+) -> IntArray:
+    """What a kernel for short signals gives for m, if possible from a scan that others share."""
+    seconds = n_results * _kernel_seconds(signals.shape[-1], m)
+
+    def scan(m: int) -> IntArray:
+        arguments = signals, m, delay, tolerance
+        return _kernels.watched(kernel, *arguments, n_signals=n_results, seconds=seconds)
+
+    def scan_for_each() -> IntArray | None:
+        counts = scan(_kernels.EACH_M)
+        return None if (counts[..., 0] == _UNCOUNTED).any() else counts
+
+    shared = shared_scan(signals, m, delay, tolerance, scan_for_each)
+    return scan(m) if shared is None else shared
 
 
 def quick_matches(

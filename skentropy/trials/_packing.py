@@ -35,17 +35,37 @@ def pack(sources: Sequence[TrialSource]) -> Packed | None:
         return None
     if len({part.dtype for part in parts}) > 1 or sum(part.nbytes for part in parts) < _LEAST_BYTES:
         return None
-    block, start = np.empty(sum(part.size for part in parts), parts[0].dtype), 0
+    block = _common_block(parts)
     del parts
+    if block is None:
+        block = _move_together(arrays)
     for source in arrays:
-        view = block[start : (start := start + source._samples.size)].reshape(source.shape)
-        view[...] = source._samples
-        source._samples = view
         # Checked and hashed here once, a trial that is in a worker's cache is not even read there.
         with suppress(NonFiniteSample):
             source.check()
         source.fingerprint()
     return Packed(block, arrays)
+
+
+def _common_block(parts: Sequence[NDArray[Any]]) -> NDArray[Any] | None:
+    """The array that these fill from end to end, if there is one."""
+    whole = parts[0].base
+    if type(whole) is not np.ndarray or whole.dtype != parts[0].dtype:
+        return None
+    edges = whole.ctypes.data + np.cumsum([0, *(part.nbytes for part in parts)])
+    addresses = [*(part.ctypes.data for part in parts), whole.ctypes.data + whole.nbytes]
+    is_in_order = all(each.flags.c_contiguous for each in [whole, *parts])
+    return whole.reshape(-1) if is_in_order and edges.tolist() == addresses else None
+
+
+def _move_together(sources: Sequence[ArraySource]) -> NDArray[Any]:
+    size = sum(source._samples.size for source in sources)
+    block, start = np.empty(size, sources[0]._samples.dtype), 0
+    for source in sources:
+        view = block[start : (start := start + source._samples.size)].reshape(source.shape)
+        view[...] = source._samples
+        source._samples = view
+    return block
 
 
 def unpack(block: NDArray[Any], states: Sequence[dict[str, Any]]) -> list[ArraySource]:

@@ -126,6 +126,8 @@ class ArraySource(TrialSource):
         samples = self.read()
         if self._has_holes:
             samples = _read_only(np.nan_to_num(samples, posinf=0, neginf=0))
+        if self._damage is None and self._fingerprint is not None:  # a worker's copy, perhaps
+            self._damage = memo.get(("examined", self._fingerprint))
         if self._damage is None:
             # Modes and bands were made from signals that have been looked at.
             is_signal = samples.ndim == 2

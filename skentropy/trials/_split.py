@@ -35,6 +35,8 @@ def split_into_sources(data: Any, *, copy: bool) -> list[TrialSource]:
                 f"The data has the shape {array.shape}, but must be {_SHAPES}. "
                 "Reshape your data: a single signal x is x[None]."
             )
+        if copy and not isinstance(data, np.memmap):
+            array, copy = array.copy(), False  # in one piece, which is how workers get it
         trials = list(data if isinstance(data, np.memmap) else array)
     sources = [_as_source(trial, i, copy) for i, trial in enumerate(trials)]
     if (labels := labels_of(data)) is not None:

@@ -1,16 +1,17 @@
 """Every way of counting matches gives the counts of the definition."""
 
+from contextlib import suppress
 from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from skentropy import _kernels
 from skentropy._kernels import match_rows
-from skentropy.measures import check_signals
+from skentropy.measures import SHARED_M, NotCounted, check_signals, sharing_counts
 from skentropy.measures._counts import count_with_numpy, cross_matches, self_matches
 from skentropy.measures._templates import moments, moments_with_numpy
 from tests import brute_force
@@ -83,6 +84,37 @@ def test_samples_on_the_edges_between_digits_are_judged_exactly(tolerance):
     x += rng.integers(-2, 3, 600) * np.spacing(x)
     x[0] = 0
     assert_array_equal(counts_of(x, 1, 1, tolerance), brute_force.match_counts(x, 1, tolerance))
+
+
+@settings(max_examples=150)
+@given(template_cases(n_signals=3), tolerances)
+def test_one_scan_gives_the_exact_counts_of_each_m(case, tolerance):
+    signals, _, delay = case
+    assume(signals.shape[1] >= 3 * delay + 2)
+    rows = check_signals(signals)
+    with sharing_counts(1), suppress(NotCounted):
+        for m in SHARED_M:
+            within = [brute_force.match_counts(x, m, tolerance, delay) for x in signals]
+            assert_array_equal(self_matches(rows, m, delay, np.full(3, tolerance)).T, within)
+            pairs = combinations(signals, 2)
+            between = [brute_force.cross_match_counts(*xy, m, tolerance, delay) for xy in pairs]
+            assert_array_equal(cross_matches(rows[None], m, delay, tolerance)[:, 0].T, between)
+
+
+@pytest.mark.parametrize("n_times", [27, 63, 64, 65, 67, 125, 126, 491, 492, 493, 1100])
+@pytest.mark.parametrize("delay", [1, 3])
+def test_the_scan_for_each_m_is_exact_at_the_ends_of_words_and_blocks(n_times, delay):
+    shape = 2, n_times * delay + delay // 2
+    x, y = rows = check_signals(KINDS["walk"](np.random.default_rng(n_times), shape))
+    each_m, monitor = _kernels.EACH_M, np.zeros(2)
+    assert_array_equal(
+        _kernels.count_self_matches(rows, each_m, delay, np.full(2, 0.7), monitor)[1],
+        np.ravel([brute_force.match_counts(y, m, 0.7, delay) for m in SHARED_M]),
+    )
+    assert_array_equal(
+        _kernels.count_cross_matches(rows[None], each_m, delay, 0.7, monitor)[0, 0],
+        np.ravel([brute_force.cross_match_counts(x, y, m, 0.7, delay) for m in SHARED_M]),
+    )
 
 
 def test_a_range_beyond_float64_is_counted():

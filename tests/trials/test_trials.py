@@ -75,6 +75,17 @@ def test_later_changes_to_the_source_do_not_reach_trials_or_their_deferred_steps
         Trials(X, 128)[0][0, 0] = 1
 
 
+@pytest.mark.parametrize("order", ["C", "F"])
+@pytest.mark.parametrize("key", [slice(None), slice(None, None, -1), slice(1, None), slice(5)])
+def test_many_trials_pickle_as_one_block_and_keep_their_order(order, key):
+    samples = np.random.default_rng(0).standard_normal((6, 4, 8192)).copy(order)
+    trials = Trials(samples, 128)[key]
+    before = trials[0]
+    assert_array_equal(np.asarray(pickle.loads(pickle.dumps(trials))), samples[key])
+    assert np.shares_memory(before, trials[0]) == (key == slice(None))  # all of them need no copy
+    assert not np.shares_memory(samples, trials[0])
+
+
 def test_a_slice_pickles_without_the_other_trials(trials):
     assert len(pickle.dumps(trials[:1])) < X.nbytes / 6
     assert_array_equal(np.asarray(pickle.loads(pickle.dumps(trials[3:5]))), X[3:5])
