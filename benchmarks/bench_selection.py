@@ -7,6 +7,7 @@ scikit-learn several minutes.
 
 from harness import Row, best_time, format_time, report, speedup  # isort: skip
 
+import itertools
 import sys
 import time
 
@@ -29,18 +30,34 @@ def simulate_table(n_features):
     return X, y
 
 
+def in_turns(ours, X, y):
+    """Our mean time, and scikit-learn's time. Our runs interrupt its one, to meet the same load."""
+    our_times, n_scored = [], itertools.count()
+
+    def accuracy(fitted, *held_out):
+        if next(n_scored) % (2 * X.shape[1]) == 0:
+            start = time.perf_counter()
+            ours.fit(X, y)
+            our_times.append(time.perf_counter() - start)
+        return fitted.score(*held_out)
+
+    theirs = SequentialFeatureSelector(SVC(gamma=ours.gamma), tol=1e-9, scoring=accuracy)
+    start = time.perf_counter()
+    theirs.fit(X, y)
+    their_time = time.perf_counter() - start - sum(our_times)
+    np.testing.assert_array_equal(ours.support_, theirs.support_)
+    return np.mean(our_times), their_time
+
+
 def rows():
     n_features = 496 if "--full" in sys.argv else 62
     X, y = simulate_table(n_features)
     for name, gamma in (("the paper's gamma", GAMMA), ("gamma='scale'", "scale")):
         ours = SVCForwardSelector(gamma=gamma).fit(X, y)
-        start = time.perf_counter()
-        theirs = SequentialFeatureSelector(SVC(gamma=gamma), tol=1e-9).fit(X, y)
-        their_time = time.perf_counter() - start
-        np.testing.assert_array_equal(ours.support_, theirs.support_)
+        our_time, their_time = in_turns(ours, X, y)
         yield speedup(
             f"Selecting {len(ours.order_)} of {n_features} features, 646 trials, {name}",
-            best_time(lambda ours=ours: ours.fit(X, y)),
+            our_time,
             {"scikit-learn": their_time},
             60,
         )

@@ -17,6 +17,7 @@ from .._typing import IntArray
 from .jit import kernel_with
 from .simd import (
     as_bits,
+    count_bits,
     lane_numbers,
     largest,
     load,
@@ -36,6 +37,9 @@ Singles = NDArray[np.float32]
 WIDTH = 16
 # Enough for a matrix of 256 GB.
 _POSITION_BITS = 2**18 - 1
+_CANNOT_FALL = -(2**31)
+# Going somewhat past the best step, as in over-relaxation, zigzags less. Any below 2 gains.
+_OVERSHOOT = np.float32(1.3)
 _ZERO, _FAR = np.float32(0), np.float32(1e30)
 # Counting references to the arrays would cost more than a short solve.
 leaf = kernel_with(_nrt=False)
@@ -51,26 +55,36 @@ class Machine(NamedTuple):
     weights: Singles
     gradient: Singles
     cannot_rise: Singles  # zero, or so large that the position is never picked
-    cannot_fall: Singles
+    tags: NDArray[np.int32]  # each position, with the sign bit set if its weight cannot fall
     moved: IntArray  # the position whose weight rose last, and the one whose weight fell
     step: Singles  # by how much
 
 
 @leaf
-def start(matrix: Singles, machine: Machine, rows: IntArray) -> None:
-    """Set the gradient: ±1 less the kernel's product with the weights, four rows at a time."""
-    blocks, split, limits, weights, gradient, cannot_rise, cannot_fall, moved, step = machine
-    size, n, zeros = len(weights), 0, repeat(_ZERO, WIDTH)
+def reset(machine: Machine) -> None:
+    """Note which weights can move, and set the gradient to ±1, as it is without any weights."""
+    blocks, split, limits, weights, gradient, cannot_rise, tags, moved, step = machine
+    zeros = repeat(_ZERO, WIDTH)
     moved[0] = moved[1] = step[0] = 0
     for block in blocks:
         own, limit = load(weights, block, WIDTH), load(limits, block, WIDTH)
         ceilings = limit if block < split else zeros
         store(cannot_rise, block, where(own < ceilings, zeros, _FAR))
-        store(cannot_fall, block, where(own > ceilings - limit, zeros, _FAR))
+        positions = lane_numbers(load(tags, block, WIDTH)) + block
+        store(tags, block, where(own > ceilings - limit, positions, positions | _CANNOT_FALL))
         store(gradient, block, repeat(np.float32(1 if block < split else -1), WIDTH))
-        for t in range(block, block + WIDTH):
-            rows[n] = t
-            n += weights[t] != 0
+
+
+@leaf
+def subtract_rows(matrix: Singles, machine: Machine, first: int, stop: int, rows: IntArray) -> None:
+    """Take these rows of the kernel, times their weights, from the gradient, four at a time."""
+    blocks, weights, gradient = machine.blocks, machine.weights, machine.gradient
+    size, n = len(weights), 0
+    for block in range(first, stop, WIDTH):
+        used = as_bits(load(weights, block, WIDTH) != 0)
+        while used:
+            rows[n] = block + count_bits(used - 1 & ~used)
+            used, n = used & used - 1, n + 1
     rows[n] = rows[n + 1] = rows[n + 2] = 0
     for k in range(0, n, 4):
         a, b, c, d = rows[k], rows[k + 1], rows[k + 2], rows[k + 3]
@@ -92,34 +106,33 @@ def pick_rising(matrix: Singles, machine: Machine) -> None:
     """Apply the last step to the gradient, and pick the weight that most wants to rise."""
     size, gradient = len(matrix), machine.gradient
     i, j, step = machine.moved[0], machine.moved[1], machine.step[0]
-    best, starts = repeat(-_FAR, WIDTH), repeat(np.int32(0), WIDTH)
+    best, tags = repeat(-_FAR, WIDTH), repeat(np.int32(0), WIDTH)
     for t in machine.blocks:
         change = load(matrix, j * size + t, WIDTH) - load(matrix, i * size + t, WIDTH)
         values = multiply_add(change, step, load(gradient, t, WIDTH))
         store(gradient, t, values)
         values = values - load(machine.cannot_rise, t, WIDTH)
-        starts = where(values > best, t, starts)
+        tags = where(values > best, load(machine.tags, t, WIDTH), tags)
         best = maximum(values, best)
-    machine.moved[0] = largest(where(best == largest(best), starts + lane_numbers(starts), 0))
+    machine.moved[0] = largest(where(best == largest(best), tags & _POSITION_BITS, 0))
 
 
 @_step
 def take_step(matrix: Singles, machine: Machine, tolerance: float) -> bool:
     """Pick the weight that falls, and move the two. Returns False instead at the optimum."""
-    blocks, split, limits, weights, gradient, cannot_rise, cannot_fall, moved, _ = machine
+    blocks, split, limits, weights, gradient, cannot_rise, tags, moved, _ = machine
     size, i = len(matrix), moved[0]
     top = gradient[np.uint64(i)] - cannot_rise[np.uint64(i)]
-    widest, best = repeat(_ZERO, WIDTH), repeat(np.int32(0), WIDTH)
-    lanes = lane_numbers(best)
+    best = repeat(np.int32(0), WIDTH)
     for t in blocks:
-        gaps = maximum(top - (load(gradient, t, WIDTH) + load(cannot_fall, t, WIDTH)), 0.0)
-        widest = maximum(gaps, widest)
+        gaps = top - load(gradient, t, WIDTH)
         # A float's bits are nearly its logarithm. So this ranks gap² / curvature well enough,
         # without a division, and leaves the lowest bits free for the position.
         curvatures = 1.0000001 - load(matrix, i * size + t, WIDTH)
         gains = reinterpret(gaps, np.int32) - (reinterpret(curvatures, np.int32) >> 1)
-        best = maximum(gains & ~_POSITION_BITS | lanes + t, best)
-    if not as_bits(widest >= tolerance):
+        gains = gains & ~_POSITION_BITS | load(tags, t, WIDTH)
+        best = where(gaps >= tolerance, maximum(gains, best), best)
+    if not as_bits(best > 0):
         return False
     moved[1] = largest(best) & _POSITION_BITS
     rising, falling = np.uint64(i), np.uint64(moved[1])
@@ -128,7 +141,8 @@ def take_step(matrix: Singles, machine: Machine, tolerance: float) -> bool:
     floor = -limits[falling] * np.float32(moved[1] >= split)
     room_up, room_down = ceiling - weights[rising], weights[falling] - floor
     curvature = np.float32(2) * max(np.float32(1) - matrix[rising, falling], np.float32(1e-12))
-    machine.step[0] = step = min((top - gradient[falling]) / curvature, min(room_up, room_down))
+    wanted = _OVERSHOOT * (top - gradient[falling]) / curvature
+    machine.step[0] = step = min(wanted, min(room_up, room_down))
     # In vectors, so that the choices are made without a branch too.
     steps = repeat(step, 1)
     up = where(steps == room_up, ceiling, steps + weights[rising])
@@ -136,8 +150,9 @@ def take_step(matrix: Singles, machine: Machine, tolerance: float) -> bool:
     store(weights, i, up)
     store(weights, moved[1], down)
     store(cannot_rise, i, where(up < ceiling, repeat(_ZERO, 1), _FAR))
-    store(cannot_fall, moved[1], where(down > floor, repeat(_ZERO, 1), _FAR))
-    cannot_fall[rising] = cannot_rise[falling] = _ZERO
+    tag = repeat(np.int32(moved[1]), 1)
+    store(tags, moved[1], where(down > floor, tag, tag | _CANNOT_FALL))
+    tags[rising], cannot_rise[falling] = i, _ZERO
     return True
 
 

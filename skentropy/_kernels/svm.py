@@ -16,28 +16,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._typing import BoolArray, FloatArray, IntArray
+from .gram import Gram, fill_row
 from .jit import kernel, kernel_with
 from .monitor import interrupted
-from .simd import (
-    aligned_empty,
-    load,
-    maximum,
-    multiply_add,
-    reinterpret,
-    repeat,
-    store,
-    total,
-)
-from .smo import WIDTH, Machine, Singles, find_intercept, leaf, pick_rising, start, take_step
+from .simd import aligned_empty, load, multiply_add, repeat, store, total
+from .smo import WIDTH, Machine, Singles, find_intercept, leaf, pick_rising, reset, subtract_rows, take_step
 
 # Scores closer than this are equal but for rounding.
 TIE = 1e-12
 
-# The best polynomial for (2**x − 1) / x on [−1/2, 1/2], highest power first. 2**x is within 1e-7.
-_SERIES = (0.00132647274, 0.00967151297, 0.0555073375, 0.240222421, 0.693146978)
 _AT_ONCE = 3
+_STRIP = 8 * WIDTH
 # A pair of classes votes for its first, for its second, perhaps for either, or not at all.
 FIRST, SECOND, IN_DOUBT, ABSENT = range(4)
+
+_UNTRAINED = -1.0
 
 Verdicts = NDArray[np.int8]
 
@@ -54,36 +47,16 @@ class Problem(NamedTuple):
     n_tested: IntArray  # (n_folds,)
 
 
-@leaf
-def _fill_kernel(matrix: Singles, distances: Singles, feature: Singles, gamma: float) -> None:
-    """exp(−γ (distances + the feature's squared differences)), to float32 precision."""
-    size = len(feature)
-    rate = min(gamma / np.log(2.0), 1e30)
-    # Adding this rounds to a whole number, and leaves it in the lowest bits.
-    rounder = 1.5 * 2**23
-    for i in range(size):
-        own = feature[i]
-        for t in range(0, size, WIDTH):
-            step = load(feature, t, WIDTH) - own
-            power = multiply_add(step, step, load(distances, i * size + t, WIDTH)) * -rate
-            # The floor keeps the solver clear of slow subnormal numbers.
-            power = maximum(power, -50.0)
-            whole = power + rounder
-            x = power - (whole - rounder)
-            series = multiply_add(x, _SERIES[0], _SERIES[1])
-            series = multiply_add(multiply_add(series, x, _SERIES[2]), x, _SERIES[3])
-            series = multiply_add(multiply_add(series, x, _SERIES[4]), x, 1.0)
-            bits = reinterpret(series, np.int32) + (reinterpret(whole, np.int32) << 23)
-            store(matrix, i * size + t, reinterpret(bits, np.float32))
-
-
 class _Room(NamedTuple):
-    """What the machines of one fold work in. The first three have a row for each pair."""
+    """What the machines of one fold work in. The first seven have an entry for each pair."""
 
     arrays: Singles
+    tags: NDArray[np.int32]
     moved: IntArray
     steps: Singles
     steps_left: IntArray
+    intercepts: FloatArray
+    doubts: FloatArray  # how near zero a decision is in doubt
     waiting: IntArray
     rows: IntArray
     votes: IntArray
@@ -98,7 +71,7 @@ def _machine(problem: Problem, fold: int, pair: int, weights: Singles, room: _Ro
         weights[pair],
         room.arrays[pair, 0],
         room.arrays[pair, 1],
-        room.arrays[pair, 2],
+        room.tags[pair],
         room.moved[pair],
         room.steps[pair],
     )
@@ -111,6 +84,24 @@ def _is_trained(problem: Problem, fold: int, pair: int) -> bool:
 
 
 @leaf
+def _start(problem: Problem, fold: int, gram: Gram, weights: Singles, room: _Room) -> None:
+    """Fill the training trials' rows, and take them into the gradients while they are at hand."""
+    for pair in range(len(problem.pairs)):
+        machine = _machine(problem, fold, pair, weights, room)
+        reset(machine)
+        room.steps_left[pair] = 200 * len(machine.blocks) * WIDTH
+    fill_row(gram, 0)  # the solver reads it with a weight of zero
+    for first in range(0, len(gram.matrix), _STRIP):
+        stop = min(first + _STRIP, len(gram.matrix))
+        for row in range(first, stop):
+            if problem.limits[fold, row] > 0:
+                fill_row(gram, row)
+        for pair in range(len(problem.pairs)):
+            machine = _machine(problem, fold, pair, weights, room)
+            subtract_rows(gram.matrix, machine, first, stop, room.rows)
+
+
+@leaf
 def _solve(
     problem: Problem, fold: int, matrix: Singles, weights: Singles, tolerance: float, room: _Room
 ) -> None:
@@ -119,9 +110,6 @@ def _solve(
     while n_waiting or pair < len(problem.pairs):
         while n_waiting < _AT_ONCE and pair < len(problem.pairs):
             if _is_trained(problem, fold, pair):
-                machine = _machine(problem, fold, pair, weights, room)
-                start(matrix, machine, room.rows)
-                room.steps_left[pair] = 200 * len(machine.blocks) * WIDTH
                 waiting[n_waiting], n_waiting = pair, n_waiting + 1
             pair += 1
         for k in range(n_waiting):
@@ -139,33 +127,54 @@ def _solve(
 def _judge(
     problem: Problem,
     fold: int,
-    matrix: Singles,
+    gram: Gram,
     weights: Singles,
     margin: float,
     room: _Room,
     verdicts: Verdicts,
 ) -> None:
-    """Write each pair's verdict on each held-out trial."""
+    """Write each pair's verdict on each held-out trial.
+
+    The gradients hold the decisions of a trial's own class against each other. Most often those
+    settle whether it is a hit, and the rest, which need its row of the kernel, are given at will.
+    """
+    n_rivals = -1
+    for is_present in problem.present[fold]:
+        n_rivals += is_present
     for pair in range(len(problem.pairs)):
-        if not _is_trained(problem, fold, pair):
-            for n in range(problem.n_tested[fold]):
-                verdicts[pair, n] = ABSENT
+        room.doubts[pair] = _UNTRAINED
+        if _is_trained(problem, fold, pair):
+            intercept, rounding = find_intercept(_machine(problem, fold, pair, weights, room))
+            room.intercepts[pair] = intercept
+            room.doubts[pair] = margin + rounding if room.steps_left[pair] else np.inf
+    for n in range(problem.n_tested[fold]):
+        t = problem.tested[fold, n]
+        label, n_won, n_lost = problem.labels[t], 0, 0
+        for pair in range(len(problem.pairs)):
+            is_first, is_second = label == problem.pairs[pair, 0], label == problem.pairs[pair, 1]
+            decision = (1 if is_first else -1) - room.arrays[pair, 0, t]
+            verdict = _verdict(decision, room, pair) * (is_first | is_second)  # or else FIRST
+            verdicts[pair, n] = verdict = ABSENT if room.doubts[pair] == _UNTRAINED else verdict
+            n_won += is_first & (verdict == FIRST) | is_second & (verdict == SECOND)
+            n_lost += is_first & (verdict == SECOND) | is_second & (verdict == FIRST)
+        if n_won == n_rivals or 2 * n_lost > n_rivals:
             continue
-        machine = _machine(problem, fold, pair, weights, room)
-        intercept, rounding = find_intercept(machine)
-        doubt = margin + rounding if room.steps_left[pair] else np.inf
-        for n in range(problem.n_tested[fold]):
-            t = problem.tested[fold, n]
-            label = problem.labels[t]
-            if (label == problem.pairs[pair, 0]) | (label == problem.pairs[pair, 1]):
-                decision = (1 if t < machine.split else -1) - machine.gradient[t] + intercept
-            else:
-                sums = repeat(np.float32(0), WIDTH)
-                for block in machine.blocks:
-                    row = load(matrix, t * len(matrix) + block, WIDTH)
-                    sums = multiply_add(row, load(machine.weights, block, WIDTH), sums)
-                decision = total(sums) + intercept
-            verdicts[pair, n] = IN_DOUBT - 2 * (decision > doubt) - (decision < -doubt)
+        fill_row(gram, t)
+        for pair in range(len(problem.pairs)):
+            is_own = (label == problem.pairs[pair, 0]) | (label == problem.pairs[pair, 1])
+            if room.doubts[pair] != _UNTRAINED and not is_own:
+                sums, size = repeat(np.float32(0), WIDTH), len(gram.matrix)
+                for k in range(problem.pairs[pair, 3], problem.pairs[pair, 4]):
+                    row = load(gram.matrix, t * size + problem.blocks[k], WIDTH)
+                    own = load(weights, pair * size + problem.blocks[k], WIDTH)
+                    sums = multiply_add(row, own, sums)
+                verdicts[pair, n] = _verdict(total(sums), room, pair)
+
+
+@kernel_with(_nrt=False, forceinline=True)
+def _verdict(without_intercept: float, room: _Room, pair: int) -> int:
+    decision, doubt = without_intercept + room.intercepts[pair], room.doubts[pair]
+    return IN_DOUBT - 2 * (decision > doubt) - (decision < -doubt)
 
 
 @leaf
@@ -198,6 +207,25 @@ def _count_hits(
     return certain, possible
 
 
+@leaf
+def _most_in_doubt(hits: IntArray, is_solved: BoolArray) -> int:
+    """The fold that can narrow a candidate's score most, and so drop it soonest."""
+    widest, most = 0, -1
+    for fold in range(len(hits)):
+        if not is_solved[fold] and hits[fold, 1] - hits[fold, 0] > most:
+            widest, most = fold, hits[fold, 1] - hits[fold, 0]
+    return widest
+
+
+@leaf
+def _score(problem: Problem, hits: IntArray, end: int) -> float:
+    """A candidate's certain score for ``end`` 0, and its possible one for 1."""
+    score = 0.0
+    for fold in range(len(hits)):
+        score += hits[fold, end] / problem.n_tested[fold] / len(hits)
+    return score
+
+
 @kernel
 def bound_hits(
     problem: Problem,
@@ -222,37 +250,42 @@ def bound_hits(
     """
     n_folds, n_pairs, size = initial.shape
     matrix = aligned_empty(size * size, np.float32).reshape(size, size)
+    is_filled, is_solved = np.zeros(size, np.bool_), np.zeros(n_folds, np.bool_)
     solution = aligned_empty(initial.size, np.float32).reshape(initial.shape)
     verdicts = np.empty((n_folds, n_pairs, problem.tested.shape[1]), np.int8)
     room = _Room(
-        aligned_empty(n_pairs * 3 * size, np.float32).reshape(n_pairs, 3, size),
+        aligned_empty(n_pairs * 2 * size, np.float32).reshape(n_pairs, 2, size),
+        aligned_empty(n_pairs * size, np.int32).reshape(n_pairs, size),
         np.empty((n_pairs, 2), np.int64),
         np.empty((n_pairs, 1), np.float32),
         np.empty(n_pairs, np.int64),
+        np.zeros(n_pairs),
+        np.zeros(n_pairs),
         np.empty(_AT_ONCE, np.int64),
-        np.empty(size + 4, np.int64),
+        np.empty(_STRIP + 4, np.int64),
         np.empty((problem.present.shape[1], 2), np.int64),
     )
     for candidate in candidates:
-        certain = 0.0
+        own, gamma = hits[candidate], np.nan
         for fold in range(n_folds):
+            is_solved[fold] = False
+        for _ in range(n_folds):
             if interrupted(monitor, 1 / n_folds):
                 return solution, verdicts
-            possible = 0.0
-            for each in range(n_folds):
-                possible += hits[candidate, each, 1] / problem.n_tested[each] / n_folds
-            if possible < to_beat[0] - TIE:
+            fold = _most_in_doubt(own, is_solved)
+            if _score(problem, own, 1) < to_beat[0] - TIE:
                 break
-            gamma, weights = gammas[candidate, fold], solution[fold]
-            if fold == 0 or gamma != gammas[candidate, fold - 1]:
-                _fill_kernel(matrix, distances, features[candidate], gamma)
+            is_same, gamma = gamma == gammas[candidate, fold], gammas[candidate, fold]
+            for t in range(size):
+                is_filled[t] &= is_same
+            gram = Gram(matrix, is_filled, distances, features[candidate], gamma)
+            weights = solution[fold]
             for t in range(0, n_pairs * size, WIDTH):
                 store(weights, t, load(initial, fold * n_pairs * size + t, WIDTH))
+            _start(problem, fold, gram, weights, room)
             _solve(problem, fold, matrix, weights, precision[0], room)
-            _judge(problem, fold, matrix, weights, precision[1], room, verdicts[fold])
-            least, most = _count_hits(problem, fold, verdicts[fold], room.votes)
-            hits[candidate, fold, 0], hits[candidate, fold, 1] = least, most
-            certain += least / problem.n_tested[fold] / n_folds
-        if certain > to_beat[0]:
-            to_beat[0] = certain
+            _judge(problem, fold, gram, weights, precision[1], room, verdicts[fold])
+            own[fold, 0], own[fold, 1] = _count_hits(problem, fold, verdicts[fold], room.votes)
+            is_solved[fold] = True
+        to_beat[0] = max(to_beat[0], _score(problem, own, 0))
     return solution, verdicts
