@@ -40,4 +40,5 @@ from .template_matches import count_one_signal as count_one_signal
 from .template_matches import count_self_matches as count_self_matches
 from .warm_up import should_stand_in as should_stand_in
 from .watching import STOP as STOP
+from .watching import brief_slices as brief_slices
 from .watching import watched as watched

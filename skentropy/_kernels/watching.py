@@ -5,16 +5,28 @@ own, and the caller waits in Python. They share a small array, the monitor, in w
 up its work and looks for a request to stop.
 """
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
 
-from .._progress import advance, stop_if_unwanted
+from .._progress import advance, paced, stop_if_unwanted
 
 DONE, STOP = range(2)
 _BRIEF_SECONDS = 0.25
 _LOOK_SECONDS = 0.1
+
+
+def brief_slices(n_items: int, seconds_each: float) -> Iterator[slice]:
+    """Parts of some work that need no thread, since moving to another core costs up to a tenth.
+
+    If one item is too long for that, the only part is the whole. There is always at least one.
+    """
+    size = int(_BRIEF_SECONDS / seconds_each) if seconds_each else 0
+    n_items = max(n_items, 1)
+    size = size or n_items
+    return paced([slice(first, first + size) for first in range(0, n_items, size)])
 
 
 def watched(kernel: Any, *arguments: Any, n_signals: float, seconds: float) -> Any:

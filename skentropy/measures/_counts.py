@@ -28,7 +28,7 @@ def self_matches(rows: FloatArray, m: int, delay: int, tolerances: FloatArray) -
         refuse_ahead(m)
         counts = np.tile(np.where(np.isnan(tolerances), 0, _UNCOUNTED), (2, 1))
     else:
-        counts = _scan(_kernels.count_self_matches, rows, m, delay, tolerances, n_rows).T
+        counts = _scan(_kernels.count_self_matches, rows, m, delay, tolerances, 1).T
     for row in paced(np.flatnonzero(counts[0] == _UNCOUNTED)):
         count = count_with_numpy if in_numpy else _kernels.count_in_cells
         counts[:, row] = count(rows[row], None, m, delay, float(tolerances[row]))
@@ -41,11 +41,12 @@ def cross_matches(groups: FloatArray, m: int, delay: int, tolerance: float) -> I
     ``groups`` is ``(n_groups, n_signals, n_times)``, and the pairs are in squareform order.
     """
     n_groups, n_signals, n_times = groups.shape
-    n_pairs = n_groups * math.comb(n_signals, 2)
-    in_numpy = _kernels.should_stand_in("count_cross_matches", n_pairs * _numpy_seconds(n_times))
+    n_pairs = math.comb(n_signals, 2)
+    seconds = n_groups * n_pairs * _numpy_seconds(n_times)
+    in_numpy = _kernels.should_stand_in("count_cross_matches", seconds)
     if in_numpy or n_times > _LONGEST_SHORT:
         refuse_ahead(m)
-        counts = np.full((n_groups, math.comb(n_signals, 2), 2), _UNCOUNTED)
+        counts = np.full((n_groups, n_pairs, 2), _UNCOUNTED)
     else:
         counts = _scan(_kernels.count_cross_matches, groups, m, delay, tolerance, n_pairs)
     if len(left := np.argwhere(counts[..., 0] == _UNCOUNTED)):
@@ -58,14 +59,22 @@ def cross_matches(groups: FloatArray, m: int, delay: int, tolerance: float) -> I
 
 
 def _scan(
-    kernel: Any, signals: FloatArray, m: int, delay: int, tolerance: Any, n_results: int
+    kernel: Any, signals: FloatArray, m: int, delay: int, tolerance: Any, n_each: int
 ) -> IntArray:
-    """What a kernel for short signals gives for m, if possible from a scan that others share."""
-    seconds = n_results * _kernel_seconds(signals.shape[-1], m)
+    """What a kernel for short signals gives for m, if possible from a scan that others share.
+
+    Each item of ``signals`` gives ``n_each`` results, and has its own tolerance or a common one.
+    """
+    seconds = n_each * _kernel_seconds(signals.shape[-1], m)
+
+    def scan_part(m: int, part: slice) -> IntArray:
+        some, own = signals[part], tolerance[part] if np.ndim(tolerance) else tolerance
+        work = {"n_signals": len(some) * n_each, "seconds": len(some) * seconds}
+        return _kernels.watched(kernel, some, m, delay, own, **work)
 
     def scan(m: int) -> IntArray:
-        arguments = signals, m, delay, tolerance
-        return _kernels.watched(kernel, *arguments, n_signals=n_results, seconds=seconds)
+        parts = _kernels.brief_slices(len(signals), seconds)
+        return np.concatenate([scan_part(m, part) for part in parts])
 
     def scan_for_each() -> IntArray | None:
         counts = scan(_kernels.EACH_M)

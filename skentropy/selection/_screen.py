@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels import WIDTH, Problem, aligned_empty, bound_hits, watched
+from .._kernels import WIDTH, Problem, aligned_empty, bound_hits, brief_slices, watched
 from .._progress import called_off_when
 from .._typing import FloatArray, IntArray
 from ._folds import Folds
@@ -26,7 +26,7 @@ class Screen:
         self, X: FloatArray, y: IntArray, folds: Folds, C: float, gamma: float | str, n_threads: int
     ) -> None:
         self.problem, place = _lay_out(y, folds, C)
-        self.gamma, self.n_threads = gamma, n_threads
+        self.C, self.gamma, self.n_threads = C, gamma, n_threads
         size = len(self.problem.labels)
         self.trial_at = np.zeros(size, dtype=np.int64)
         self.trial_at[place] = np.arange(len(y))
@@ -89,11 +89,14 @@ class Screen:
 
     def _solver(self, chosen: list[int]) -> Callable[..., Any]:
         fixed = self.problem, self.features, self.distances, self.start, self._gammas(chosen)
-        each = 5e-9 * len(self.start) * self.distances.size
+        # A large C takes more steps, up to the solver's limit.
+        each = 2e-9 * min(max(self.C, 1), 50) * len(self.start) * self.distances.size
 
         def solve(candidates: IntArray, *rest: Any) -> Any:
-            n = len(candidates)
-            return watched(bound_hits, *fixed, candidates, *rest, n_signals=n, seconds=n * each)
+            for part in brief_slices(len(candidates), each):
+                n = len(some := candidates[part])
+                last = watched(bound_hits, *fixed, some, *rest, n_signals=n, seconds=n * each)
+            return last
 
         return solve
 
