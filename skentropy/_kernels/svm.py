@@ -20,7 +20,17 @@ from .gram import Gram, fill_row
 from .jit import kernel, kernel_with
 from .monitor import interrupted
 from .simd import aligned_empty, load, multiply_add, repeat, store, total
-from .smo import WIDTH, Machine, Singles, find_intercept, leaf, pick_rising, reset, subtract_rows, take_step
+from .smo import (
+    WIDTH,
+    Machine,
+    Singles,
+    find_intercept,
+    leaf,
+    pick_rising,
+    reset,
+    subtract_rows,
+    take_step,
+)
 
 # Scores closer than this are equal but for rounding.
 TIE = 1e-12
@@ -237,6 +247,7 @@ def bound_hits(
     precision: tuple[float, float],
     to_beat: FloatArray,
     hits: IntArray,
+    most_folds: int,
     monitor: FloatArray,
 ) -> tuple[Singles, Verdicts]:
     """Narrow ``hits[candidate, fold]``, the certain and the possible number of hits.
@@ -245,6 +256,7 @@ def bound_hits(
     the weights to start from. ``precision`` is the tolerance at which to stop, and how near zero a
     decision is then in doubt. ``to_beat[0]`` is the best certain score so far. Threads share it:
     every value that it takes is some candidate's certain score, so a lost update only costs time.
+    Up to ``most_folds`` are solved for a candidate, beginning with those most in doubt.
 
     Returns the last candidate's weights, and its verdicts by fold, pair and held-out trial.
     """
@@ -269,8 +281,8 @@ def bound_hits(
         own, gamma = hits[candidate], np.nan
         for fold in range(n_folds):
             is_solved[fold] = False
-        for _ in range(n_folds):
-            if interrupted(monitor, 1 / n_folds):
+        for _ in range(most_folds):
+            if interrupted(monitor, 1 / most_folds):
                 return solution, verdicts
             fold = _most_in_doubt(own, is_solved)
             if _score(problem, own, 1) < to_beat[0] - TIE:

@@ -41,7 +41,6 @@ class Screen:
         self.distances = aligned_empty(size * size, np.float32).reshape(size, size)
         self.distances.fill(0)
         self.start = np.zeros((len(folds), len(self.problem.pairs), size), dtype=np.float32)
-        self._solved: list[int] = []
 
     def open_hits(self) -> IntArray:
         """The least and the most hits of each feature in each fold, before anything is known."""
@@ -55,7 +54,7 @@ class Screen:
         for precision in (ROUGH, FINE):
             hopes = (hits[candidates, :, 1] / self.problem.n_tested).sum(axis=1)
             order = candidates[np.argsort(-hopes, kind="stable")]
-            rest = (precision, np.array([floor]), hits)
+            rest = (precision, np.array([floor]), hits, len(self.start))
             is_over = threading.Event()
             with ThreadPoolExecutor(n) as pool:
                 try:
@@ -69,7 +68,8 @@ class Screen:
 
     def add(self, feature: int, chosen: list[int]) -> None:
         """Make the solution with this feature the start of the next step."""
-        self.start = self._solution(feature, chosen)[0]
+        rest = ROUGH, np.zeros(1), self.open_hits(), len(self.start)
+        self.start = self._solver(chosen)(np.array([feature]), *rest)[0]
         column = self.features[feature]
         differences = column[:, None] - column
         self.distances += np.square(differences, out=differences)
@@ -77,15 +77,9 @@ class Screen:
     def verdicts(self, feature: int, chosen: list[int], fold: int) -> tuple[IntArray, np.ndarray]:
         """The fold's held-out trials, and each pair of classes' verdict on each of them."""
         n = self.problem.n_tested[fold]
-        verdicts = self._solution(feature, chosen)[1][fold, :, :n].copy()
-        return self.trial_at[self.problem.tested[fold, :n]], verdicts
-
-    def _solution(self, feature: int, chosen: list[int]) -> tuple[np.ndarray, np.ndarray]:
-        if self._solved != [*chosen, feature]:
-            solve = self._solver(chosen)
-            self._last = solve(np.array([feature]), FINE, np.zeros(1), self.open_hits())
-            self._solved = [*chosen, feature]
-        return self._last
+        hits = self.open_hits() * (np.arange(len(self.start)) == fold)[:, None]
+        verdicts = self._solver(chosen)(np.array([feature]), FINE, np.zeros(1), hits, 1)[1]
+        return self.trial_at[self.problem.tested[fold, :n]], verdicts[fold, :, :n]
 
     def _solver(self, chosen: list[int]) -> Callable[..., Any]:
         fixed = self.problem, self.features, self.distances, self.start, self._gammas(chosen)

@@ -108,6 +108,16 @@ def test_the_solver_brackets_svcs_hits_tightly(seed):
             assert search._settled_hits(candidate, fold) == search._exact_hits(candidate, fold)
 
 
+@pytest.mark.parametrize("n_classes", [2, 3, 5, 6, 7])
+@pytest.mark.parametrize("effect", [0.03, 0.15])
+def test_hits_that_a_trials_own_class_settles_are_those_of_the_whole_vote(n_classes, effect):
+    X, y = table([21] * n_classes, n_features=4, effect=effect, seed=n_classes)
+    search = _search.ForwardSearch(X, y, list(KFold(3).split(X)), 1.0, "scale", 1)
+    search.add(0)
+    for candidate, fold in np.ndindex(3, 3):
+        assert search._settled_hits(candidate + 1, fold) == search._exact_hits(candidate + 1, fold)
+
+
 @pytest.mark.parametrize("gamma", [PAPER_GAMMA, "scale", "auto"])
 def test_settling_pair_by_pair_gives_svcs_hits_however_much_is_in_doubt(gamma, monkeypatch):
     monkeypatch.setattr(_screen, "FINE", (1e-3, 0.8))
