@@ -5,7 +5,7 @@ own, and the caller waits in Python. They share a small array, the monitor, in w
 up its work and looks for a request to stop.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
@@ -18,14 +18,14 @@ _BRIEF_SECONDS = 0.25
 _LOOK_SECONDS = 0.1
 
 
-def brief_slices(n_items: int, seconds_each: float) -> Iterator[slice]:
+def brief_slices(n_items: int, seconds_each: float) -> Iterable[slice]:
     """Parts of some work that need no thread, since moving to another core costs up to a tenth.
 
-    If one item is too long for that, the only part is the whole. There is always at least one.
+    If one item is too long for that, the only part is the whole.
     """
-    size = int(_BRIEF_SECONDS / seconds_each) if seconds_each else 0
-    n_items = max(n_items, 1)
-    size = size or n_items
+    if n_items * seconds_each <= _BRIEF_SECONDS or seconds_each > _BRIEF_SECONDS:
+        return [slice(None)]
+    size = int(_BRIEF_SECONDS / seconds_each)
     return paced([slice(first, first + size) for first in range(0, n_items, size)])
 
 
