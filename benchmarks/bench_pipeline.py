@@ -35,6 +35,7 @@ from skentropy import (
 LABELS = np.arange(60) % 2
 GRID = {"entropy__m": [1, 2], "entropy__r": [0.15, 0.2, 0.25], "entropy__snippet_length": [2, 5]}
 N_POINTS = 12
+LARGER_GRID = {**GRID, "entropy__snippet_length": [2, 5, 10]}
 DEFAULT_CACHE = 256 * 2**20
 seeds = itertools.count(1)
 
@@ -119,6 +120,27 @@ def cross_validation():
             )
 
 
+def sharing_counts():
+    """A search over m, and the same with whole estimators as its values, which share nothing."""
+    for feature, values in (
+        (SampleEntropy, [1, 2, 3]),
+        (CrossSampleEntropyMatrix, [1, 2, 3]),
+        (SampleEntropy, [2, 3]),
+        (SampleEntropy, [2]),
+    ):
+        whole = [feature(m, 0.3, snippet_length=5) for m in values]
+        grids = {"entropy__m": values, "entropy__r": [0.3]}, {"entropy": whole}
+        works = [partial(search, feature=feature, grid=grid) for grid in grids]
+        data = trials()
+        with skentropy.config_context(cache_size=0):
+            expected = GridSearchCV(pipeline(feature), grids[1], cv=2).fit(data, LABELS).best_score_
+        found = GridSearchCV(pipeline(feature), grids[0], cv=2).fit(data, LABELS).best_score_
+        assert found == expected
+        shared, apart = in_turns(works, trials, 5)
+        name = f"A grid of `{feature.__name__}` over m = {', '.join(map(str, values))}"
+        yield speedup(name, shared, {"a scan for each": apart}, None)
+
+
 def worker_processes():
     data = trials()
     started, values = timed(partial(search, n_jobs=2), data)
@@ -135,6 +157,15 @@ def worker_processes():
     yield speedup(
         "A grid of cross-sample entropy with `n_jobs=2`, workers running", two, {"one job": one}, 1
     )
+    larger = partial(search, feature=CrossSampleEntropyMatrix, grid=LARGER_GRID)
+
+    def from_cold(data):
+        get_reusable_executor().shutdown()
+        return timed(partial(larger, n_jobs=2), data)[0]
+
+    one, two = np.min([[timed(larger, trials())[0], from_cold(trials())] for _ in range(3)], axis=0)
+    name = "18 points of cross-sample entropy with `n_jobs=2`, starting the workers"
+    yield speedup(name, two, {"one job": one}, 1)
 
 
 def peak_of_a_grid(n_trials):
@@ -203,5 +234,5 @@ if __name__ == "__main__":
     else:
         os.environ["SKENTROPY_CACHE_SIZE"] = str(DEFAULT_CACHE)  # for the workers
         skentropy.set_config(cache_size=DEFAULT_CACHE)
-        parts = cross_validation(), worker_processes(), memory(), finding_damage(), threads()
-        report(itertools.chain(*parts))
+        parts = cross_validation, sharing_counts, worker_processes, memory, finding_damage, threads
+        report(row for part in parts for row in part())

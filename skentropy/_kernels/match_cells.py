@@ -13,9 +13,11 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+import xxhash
 from numpy.typing import NDArray
 
-from .._typing import FloatArray
+from .._memo import memo
+from .._typing import FloatArray, IntArray
 from .jit import inline, kernel
 from .monitor import interrupted
 from .ranks import PADDING, Positions, match_ranges, signed
@@ -56,7 +58,7 @@ def count_in_cells(
     # Large arrays come from NumPy, which asks the system for large pages.
     joined = x if y is None else np.concatenate([x, y])
     n, n_templates = len(joined), len(x) - m * delay
-    times = np.argsort(joined)
+    times = _sorting_order(x) if y is None else np.argsort(joined)
     ordered = np.empty(n + PADDING)
     ordered[:n], ordered[n:] = joined[times], np.inf
     starts, stops = match_ranges(ordered, n, tolerance)
@@ -73,6 +75,21 @@ def count_in_cells(
     )
     arguments = sides[0], sides[-1], y is None, tables
     return watched(_count, *arguments, n_signals=1, seconds=1e-11 * m * n * n)
+
+
+def _sorting_order(x: FloatArray) -> IntArray:
+    """``argsort(x)``, which serves every m and r. Like a signal, it is kept from its second use."""
+    if not memo.limit:
+        return np.argsort(x)
+    key = "order", xxhash.xxh3_128_digest(np.ascontiguousarray(x).data)
+    if isinstance(known := memo.get(key), np.ndarray):
+        return known.astype(np.int64)
+    order = np.argsort(x)
+    if known is None:
+        memo.put(key, True)
+    else:
+        memo.put(key, kept := order.astype(np.uint32), kept.nbytes)
+    return order
 
 
 def _arrange(

@@ -56,6 +56,21 @@ def test_grid_points_share_the_filtered_signals(work):
     assert work == {"filtered": 40, "measured": 80}
 
 
+def test_grid_points_share_the_sorting_of_long_signals(monkeypatch):
+    signals, values = np.random.default_rng(0).standard_normal((1, 2, 25_000)), (0.1, 0.2, 0.3, 0.4)
+
+    def tables():
+        return [SampleEntropy(r=r).fit_transform(signals) for r in values]
+
+    expected, sorted_, argsort = uncached(tables), [], np.argsort
+    monkeypatch.setattr(np, "argsort", lambda x: sorted_.append(len(x)) or argsort(x))
+    assert_array_equal(tables(), expected)
+    assert sorted_ == [25_000] * 4  # each channel twice
+    signals[0, 0, :100] *= -1
+    changed = tables()
+    assert_array_equal(changed, uncached(tables))
+
+
 def test_windows_share_their_filtered_recording(work):
     filtered = BandpassFilter(3, 45).fit_transform(Trials([eeg(2)], 128))
     SampleEntropy(r=0.5).fit_transform(make_windows(filtered, 1))
