@@ -132,10 +132,10 @@ def sharing_counts():
         grids = {"entropy__m": values, "entropy__r": [0.3]}, {"entropy": whole}
         works = [partial(search, feature=feature, grid=grid) for grid in grids]
         data = trials()
+        scores = works[0](data)
         with skentropy.config_context(cache_size=0):
-            expected = GridSearchCV(pipeline(feature), grids[1], cv=2).fit(data, LABELS).best_score_
-        found = GridSearchCV(pipeline(feature), grids[0], cv=2).fit(data, LABELS).best_score_
-        assert found == expected
+            pass  # empties the cache
+        assert_array_equal(scores, works[1](data))
         shared, apart = in_turns(works, trials, 5)
         name = f"A grid of `{feature.__name__}` over m = {', '.join(map(str, values))}"
         yield speedup(name, shared, {"a scan for each": apart}, None)
@@ -146,14 +146,14 @@ def worker_processes():
     started, values = timed(partial(search, n_jobs=2), data)
     assert_array_equal(values, search(data))
     one, two = in_turns([partial(search, n_jobs=n) for n in (1, 2)], trials)
-    yield speedup("That grid with `n_jobs=2`, workers running", two, {"one job": one}, 1)
+    yield speedup("The 12-point grid with `n_jobs=2`, workers running", two, {"one job": one}, 1)
     yield speedup("The same, starting the workers", started, {"one job": one}, None)
     get_reusable_executor().shutdown()
     bare = partial(cross_val_score, SVC(), y=LABELS, n_jobs=2)
     yield Row("Starting them for an SVC alone", format_time(timed(bare, np.eye(60))[0]))
     grid = {"entropy__r": [0.15, 0.2, 0.25]}
     heavier = partial(search, feature=CrossSampleEntropyMatrix, grid=grid)
-    one, two = in_turns([partial(heavier, n_jobs=n) for n in (1, 2)], trials, 3)
+    one, two = in_turns([partial(heavier, n_jobs=n) for n in (1, 2)], trials, 5)
     yield speedup(
         "A grid of cross-sample entropy with `n_jobs=2`, workers running", two, {"one job": one}, 1
     )
