@@ -4,6 +4,7 @@ Each worker has its own cache, and all need the same trials at the same time. So
 results to each other through a private temporary folder, and take the trials in different orders.
 """
 
+import atexit
 import multiprocessing
 import multiprocessing.util
 import os
@@ -83,15 +84,26 @@ class SiblingCache(ProcessCache):
 
 @cache
 def _folder() -> str | None:
-    # Only the processes of one program have this key, so no other can guess the name.
-    name = xxhash.xxh3_128_hexdigest(bytes(multiprocessing.current_process().authkey))
     try:
-        folder = os.path.join(_quickest_place(), f"skentropy-{name}")
-        os.makedirs(folder, mode=0o700, exist_ok=True)
+        os.makedirs(folder := _folder_name(), mode=0o700, exist_ok=True)
     except OSError:
         return None
     multiprocessing.util.Finalize(None, shutil.rmtree, (folder, True), exitpriority=0)
     return folder
+
+
+@atexit.register
+def _clear_up_after_killed_workers() -> None:
+    """joblib kills its workers after an error or Ctrl-C, so that they remove nothing."""
+    if multiprocessing.parent_process() is None and not has_siblings():
+        with suppress(OSError):
+            shutil.rmtree(_folder_name(), ignore_errors=True)
+
+
+def _folder_name() -> str:
+    # Only the processes of one program have this key, so no other can guess the name.
+    name = xxhash.xxh3_128_hexdigest(bytes(multiprocessing.current_process().authkey))
+    return os.path.join(_quickest_place(), f"skentropy-{name}")
 
 
 def _quickest_place() -> str:

@@ -1,4 +1,7 @@
+import os
 import pickle
+import subprocess
+import sys
 import threading
 import tracemalloc
 import warnings
@@ -90,6 +93,25 @@ def test_worker_processes_give_the_same_scores_and_the_first_bad_trials_error():
     folds = [(np.arange(4, 20), np.arange(4))] * 2  # alike, since either may fail first
     with pytest.raises(ValueError, match="NaN in trial 3,"):
         cross_val_score(pipeline(), Trials(data, 128), Y, cv=folds, n_jobs=2, error_score="raise")
+
+
+def test_workers_that_were_killed_leave_no_folder(tmp_path):
+    code = """
+import glob, os, numpy as np
+from joblib.externals.loky import get_reusable_executor
+from sklearn.model_selection import cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.svm import SVC
+from skentropy import SampleEntropy
+X = np.random.default_rng(0).standard_normal((10, 2, 256))
+cross_val_score(make_pipeline(SampleEntropy(r=0.5), SVC()), X, np.arange(10) % 2, n_jobs=2)
+get_reusable_executor(reuse=True).shutdown(kill_workers=True)
+assert glob.glob(os.environ["TMPDIR"] + "/skentropy-*")
+"""
+    subprocess.run(
+        [sys.executable, "-c", code], check=True, env=os.environ | {"TMPDIR": str(tmp_path)}
+    )
+    assert not list(tmp_path.glob("skentropy-*"))
 
 
 def test_nothing_that_is_changed_in_place_gives_a_stale_answer():
