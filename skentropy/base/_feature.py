@@ -260,16 +260,16 @@ class Feature(TrialTransformer):
         labels = [self.ch_names_, self.unit_] if states_version(self) else None
         return [self, self.sfreq_, labels, output]
 
+    def _window_key(self, window: int | None = None) -> Any:
+        return self._key(f"window {window}")
+
     def _results(self, trials: Trials, window: int | None = None) -> list[Result]:
         self._check_lengths(trials)
         task = partial(self._measure_trial, window=window)
-        return list(self._map(task, trials, self._key(f"window {window}")))
-
-    def _whole_key(self) -> Any:
-        return self._key("window None")
+        return list(self._map(task, trials, self._window_key(window)))
 
     def _whole_results(self, trials: Trials) -> list[Result]:
-        return list(self._map(self._measure_trial, trials, self._whole_key()))
+        return list(self._map(self._measure_trial, trials, self._window_key()))
 
     def _table(self, trials: Trials, is_fit: bool = False) -> Any:
         if not is_fit or self._span() is None:  # or else the fit has just checked

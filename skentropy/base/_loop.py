@@ -24,7 +24,7 @@ from ..trials import Place, Trials, TrialSource, call, place_of, sources_of
 from ._cache import ProcessCache, TrialCache
 from ._meter import Meter, Metered
 from ._ordered import in_order, return_as
-from ._siblings import has_siblings, remoteness
+from ._siblings import has_siblings, own_order
 
 Result: TypeAlias = tuple[FloatArray, ...]
 # Of a trial's samples, or of its Signal if it is marked with takes_signal.
@@ -153,7 +153,7 @@ def _in_own_order(
     run: Callable[[list[Work]], Iterable[Outcome]], work: list[Work]
 ) -> Iterable[Outcome]:
     """So that workers who need the same trials at once each compute only some of them."""
-    order = sorted(range(len(work)), key=lambda position: remoteness(work[position][0]))
+    order = own_order([source for source, _ in work])
     try:
         outcomes = dict(zip(order, run([work[position] for position in order]), strict=True))
     except Exception:

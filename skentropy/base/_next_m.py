@@ -44,7 +44,7 @@ class CountingFeature(Feature):
     def _whole_results(self, trials: Trials) -> list[Result]:
         if not (self._m_is_searched and self.m in SHARED_M[:-1]) or states_version(self):
             return super()._whole_results(trials)
-        cache = self._cache_for(self._whole_key())
+        cache = self._cache_for(self._window_key())
         if not isinstance(cache, ProcessCache):
             return super()._whole_results(trials)
         ahead = _Ahead(self, cache)
@@ -64,7 +64,7 @@ class _Ahead(ProcessCache):
         for m in SHARED_M[SHARED_M.index(self._feature.m) + 1 :]:
             twins.append(twin := copy.copy(self._feature))
             twin.m = m
-        return [(twin, twin._cache_for(twin._whole_key())) for twin in twins]
+        return [(twin, twin._cache_for(twin._window_key())) for twin in twins]
 
     @takes_signal
     def measure(self, signal: Signal) -> Result:

@@ -12,6 +12,7 @@ import random
 import re
 import shutil
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 
@@ -33,17 +34,22 @@ def has_siblings() -> bool:
     return multiprocessing.current_process().name.startswith("LokyProcess")
 
 
-def remoteness(source: TrialSource) -> float:
-    """How late this worker should turn to a trial.
+def own_order(sources: Sequence[TrialSource]) -> list[int]:
+    """The trials' positions, in the order in which this worker should turn to them.
 
     Trials and workers have fixed places on a circle. So a worker computes much the same trials at
     each grid point, and has to filter and keep only those.
     """
-    if not source.in_memory:  # its fingerprint would have to be read
-        return random.random()
-    own = int(re.findall(r"\d+", f"0 {multiprocessing.current_process().name}")[-1])
-    place = int.from_bytes(source.fingerprint()[:4]) / 2**32
-    return abs((place - own * _GOLDEN_RATIO) % 1 - 0.5)
+    number = int(re.findall(r"\d+", f"0 {multiprocessing.current_process().name}")[-1])
+    chance = random.Random()
+
+    def remoteness(position: int) -> float:
+        if not sources[position].in_memory:  # its fingerprint would have to be read
+            return chance.random()
+        place = int.from_bytes(sources[position].fingerprint()[:4]) / 2**32
+        return abs((place - number * _GOLDEN_RATIO) % 1 - 0.5)
+
+    return sorted(range(len(sources)), key=remoteness)
 
 
 class _PrivateCache(TrialCache):

@@ -27,7 +27,10 @@ class NotCounted(Exception):
 class _Sharing:
     m: int
     known: dict[bytes, IntArray] = field(default_factory=dict)
-    n_bytes: int = 0
+
+    @property
+    def n_bytes(self) -> int:
+        return sum(counts.nbytes for counts in self.known.values())
 
 
 _sharing: ContextVar[_Sharing | None] = ContextVar("sharing", default=None)
@@ -72,6 +75,5 @@ def shared_scan(
         if sharing.n_bytes > _MOST_BYTES or (counts := scan_for_each()) is None:
             return None
         sharing.known[key] = counts
-        sharing.n_bytes += counts.nbytes
     first = 2 * SHARED_M.index(m)
     return counts[..., first : first + 2].copy()
