@@ -12,12 +12,10 @@ them. Knot j lies at ``times[j]`` and carries the signal's value at ``samples[j]
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
 
 from .._typing import FloatArray, IntArray
 from .jit import kernel
-from .simd import as_bits, convert, count_bits, intrinsic, load, multiply_add, repeat, store
+from .simd import as_bits, convert, count_bits, load, lowest_bit, multiply_add, repeat, store
 
 BLOCK = 32
 WORD = 2 * BLOCK
@@ -28,12 +26,6 @@ EXTRA_KNOTS = 2 * FIRST + 2 * _WIDTH
 _ONE = np.uint64(1)
 # For each byte, the positions of its set bits, and then the others.
 _SET_BITS = np.argsort(~np.arange(256)[:, None] >> np.arange(8) & 1, stable=True).astype(np.int8)
-
-
-@intrinsic
-def _lowest_bit(typing: Any, word: Any) -> Any:
-    """The position of the lowest set bit of a word that is not zero."""
-    return types.int64(word), lambda _, builder, __, args: builder.cttz(args[0], ir.IntType(1)(1))
 
 
 @kernel
@@ -81,11 +73,11 @@ def find_extrema(slopes: Any, k: int, samples: IntArray, reached: IntArray) -> t
                 store(samples, stop, bits + (start + shift))
                 stop += np.uint64(count_bits(byte))
             reached[2 * word + 2] = stop
-            bit = _lowest_bit(moving ^ moving >> _ONE)
+            bit = lowest_bit(moving ^ moving >> _ONE)
             previous, rose = start + bit, rising >> np.uint64(bit)
             continue
         while moving:
-            bit = _lowest_bit(moving)
+            bit = lowest_bit(moving)
             rises = rising >> np.uint64(bit) & _ONE
             if rises != rose and previous >= 0:
                 samples[stop] = sample = (previous + 1 + start + bit) // 2

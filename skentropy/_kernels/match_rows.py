@@ -22,10 +22,10 @@ from .simd import (
     any_bit,
     as_bits,
     convert,
-    count_bits,
     lane_numbers,
     largest,
     load,
+    lowest_bit,
     maximum,
     minimum,
     rarely,
@@ -142,7 +142,7 @@ def match_row(
     if rarely(any_bit(doubtful)):
         words = as_bits(doubtful != 0)
         while words:
-            word = count_bits(words - 1 & ~words)
+            word = lowest_bit(words)
             distances = abs(load(values, (first + word) * BITS, BITS) - values[slot])
             wrong = doubtful & (row ^ as_bits(distances <= tolerance))
             row ^= where(lane_numbers(row) == word, wrong, 0)

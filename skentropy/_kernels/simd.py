@@ -256,6 +256,12 @@ def count_bits(typing: Any, word: Any) -> Any:
 
 
 @intrinsic
+def lowest_bit(typing: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a word that is not zero."""
+    return types.int64(word), lambda _, builder, __, args: builder.cttz(args[0], ir.IntType(1)(1))
+
+
+@intrinsic
 def any_bit(typing: Any, vector: Any) -> Any:
     """Whether any bit of a vector of integers is set."""
 

@@ -17,10 +17,10 @@ from .._typing import IntArray
 from .jit import kernel_with
 from .simd import (
     as_bits,
-    count_bits,
     lane_numbers,
     largest,
     load,
+    lowest_bit,
     maximum,
     minimum,
     multiply_add,
@@ -83,7 +83,7 @@ def subtract_rows(matrix: Singles, machine: Machine, first: int, stop: int, rows
     for block in range(first, stop, WIDTH):
         used = as_bits(load(weights, block, WIDTH) != 0)
         while used:
-            rows[n] = block + count_bits(used - 1 & ~used)
+            rows[n] = block + lowest_bit(used)
             used, n = used & used - 1, n + 1
     rows[n] = rows[n + 1] = rows[n + 2] = 0
     for k in range(0, n, 4):
